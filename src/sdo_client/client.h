@@ -1,0 +1,61 @@
+/* One node as the host sees it: SDO transfers that run to their end, and what the node said meanwhile.
+ * Errors name the node and the object. */
+#pragma once
+
+#include "base/buffer.h"
+#include "can/bus.h"
+#include "canopen/abort.h"
+#include "canopen/object.h"
+#include "canopen/protocol.h"
+
+#define SDO_DEFAULT_TIMEOUT_US UINT64_C(1000000)
+/* For store, restore, erase and program download. */
+#define SDO_LONG_TIMEOUT_US UINT64_C(30000000)
+#define SDO_UPLOAD_LIMIT ((size_t)64 << 20)
+
+struct sdo_client {
+    struct bus *bus; /* borrowed */
+    uint8_t node;
+    uint64_t timeout_us;
+
+    /* Counters that only rise: compare them before and after a piece of work. */
+    unsigned boot_ups;
+    unsigned strays;    /* answers that no transfer was waiting for */
+    unsigned anomalies; /* strays, time-outs and malformed answers */
+    unsigned emergencies;
+    struct frame last_emergency;
+    enum nmt_state state; /* from the last heartbeat or guard answer; NMT_UNKNOWN at first and after a boot-up */
+    bool has_answered;
+};
+
+void sdo_client_init(struct sdo_client *client, struct bus *bus, uint8_t node, uint64_t timeout_us);
+
+/* bus_receive, keeping the counters above. */
+enum bus_wait sdo_client_receive(struct sdo_client *client, uint64_t deadline_us, struct frame *frame, struct err *err);
+
+/* Exactly one transfer, never repeated. A download with no confirmation says that its outcome is unknown.
+ * `type` may be NULL; with one that has a size, `data` gets exactly that size. */
+struct value_type;
+bool sdo_upload(struct sdo_client *client, struct object object, const struct value_type *type, struct buffer *data,
+                struct err *err);
+bool sdo_download(struct sdo_client *client, struct object object, const void *data, size_t size, struct err *err);
+
+/* For drivers. Reads are repeated after a lost or garbled answer. `size` is the number's width, 1..4. */
+bool sdo_read(struct sdo_client *client, struct object object, const struct value_type *type, struct buffer *data,
+              struct err *err);
+bool sdo_read_number(struct sdo_client *client, struct object object, size_t size, uint32_t *value, struct err *err);
+/* As text_from_cp1252 gives it. ERR_PROTOCOL if that does not fit `capacity`. */
+bool sdo_read_text(struct sdo_client *client, struct object object, char *text, size_t capacity, struct err *err);
+
+enum sdo_repeat {
+    SDO_ONCE,     /* a command: never resent */
+    SDO_SETTLED,  /* without a confirmation, read the object, and resend only if it does not hold the value */
+    SDO_HARMLESS, /* twice is the same as once: resend */
+};
+bool sdo_write(struct sdo_client *client, struct object object, const void *data, size_t size, enum sdo_repeat repeat,
+               struct err *err);
+bool sdo_write_number(struct sdo_client *client, struct object object, size_t size, uint32_t value,
+                      enum sdo_repeat repeat, struct err *err);
+
+/* Whether the error is the device saying that it has no such object or sub-index. */
+bool sdo_is_missing(const struct err *err);
