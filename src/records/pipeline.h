@@ -54,7 +54,13 @@ struct selection {
 /* Every record of every file. */
 struct selection selection_all(void);
 
-/* Moves the selected records, oldest first, and commits the sink. Warns where times disagree with that order. */
+/* The files that records_copy will pass to a sink: those selected and in use. */
+uint8_t selection_files(const struct selection *selection, const struct card_layout *layout);
+
+/* Moves the selected records, oldest first, and commits the sink. Warns where times disagree with that order.
+ * It reads no address that `from`, `to` or `last` rule out. Clocks get set back, so `since_us` and `until_us` rule
+ * out none; together with `last` they cost a second read of the stretch that holds the result.
+ * If the source's end_file fails, that error leads, and an earlier one is added to its text. */
 bool records_copy(struct record_source *source, const struct selection *selection, struct record_sink *sink,
                   struct job *job, struct err *err);
 

@@ -1,0 +1,19 @@
+/* Checking and comparing record times without calendar arithmetic, for loops that see every record. */
+#pragma once
+
+#include "base/civil_time.h"
+#include "records/record.h"
+
+static inline bool record_time_is_valid(const struct record_time *time) {
+    if (time->millisecond > 999 || time->second > 59 || time->minute > 59 || time->hour > 23)
+        return false;
+    if (time->month < 1 || time->month > 12 || time->day < 1)
+        return false;
+    return time->day <= 28 || time->day <= civil_days_in_month(2000 + time->year, time->month);
+}
+
+/* Of two valid times the later has the higher rank. No valid time has rank 0. */
+static inline uint64_t record_time_rank(const struct record_time *time) {
+    return (uint64_t)time->year << 56 | (uint64_t)time->month << 48 | (uint64_t)time->day << 40 |
+           (uint64_t)time->hour << 32 | (uint64_t)time->minute << 24 | (uint64_t)time->second << 16 | time->millisecond;
+}
