@@ -9,6 +9,8 @@ size_t utf8_decode(const char *text, size_t size, uint32_t *code_point);
 size_t utf8_encode(uint32_t code_point, char *out);
 bool utf8_is_valid(const char *text, size_t size);
 
+uint32_t cp1252_decode(uint8_t byte);
+
 /* Room for `length` Windows-1252 bytes as UTF-8, with the NUL. */
 #define TEXT_CAPACITY(length) (3 * (length) + 1)
 

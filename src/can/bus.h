@@ -24,7 +24,7 @@ struct bus_ops {
 };
 
 struct bus_stats {
-    uint64_t sent, received, retries, wire_bits;
+    uint64_t sent, received, retries;
     uint64_t skipped; /* input from an adapter or peer that made no sense */
 };
 

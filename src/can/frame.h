@@ -31,3 +31,5 @@ struct frame_text {
 struct frame_text frame_format(const struct frame *frame);
 /* Reads that form, which must fill `length` characters. */
 bool frame_parse(const char *text, size_t length, struct frame *frame);
+/* Exactly 1..8 hexadecimal digits, for the parsers of other frame formats. It stops at a NUL. */
+bool frame_scan_hex(const char *text, size_t digits, uint32_t *value);

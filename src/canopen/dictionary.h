@@ -24,6 +24,7 @@ struct dictionary_entry {
     const uint8_t *initial_bytes;                /* for types without one */
     size_t initial_size;
     size_t max_size; /* for types without a size; 0 if not stated */
+    void *storage;   /* set by dictionary_add */
 };
 
 /* Zero-initialise it, and release it with dictionary_free. */
