@@ -1,0 +1,12 @@
+/* What a card's files are called in a folder on the host. */
+#pragma once
+
+#include "records/layout.h"
+
+struct output_names {
+    /* Without an extension; empty for a file that is not in use. */
+    char stems[CARD_FILES][TEXT_CAPACITY(NAME_LENGTH) + 2 * CARD_FILES];
+};
+
+/* The names hold only letters, digits, "_" and an inner "-". They are valid and distinct on Windows and FAT too. */
+void output_names_init(struct output_names *names, const struct card_layout *layout);
