@@ -15,14 +15,20 @@ struct input {
     char name[];
 };
 
-struct input *input_open(const char *path, struct err *err) {
+static int open_path(const char *path, const char **name, struct err *err) {
     const bool is_stdin = strcmp(path, "-") == 0;
-    const char *name = is_stdin ? "stdin" : path;
+    *name = is_stdin ? "stdin" : path;
     const int fd = is_stdin ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-    if (fd < 0) {
-        err_format_errno(err, "cannot open %s", name);
+    if (fd < 0)
+        err_format_errno(err, "cannot open %s", *name);
+    return fd;
+}
+
+struct input *input_open(const char *path, struct err *err) {
+    const char *name;
+    const int fd = open_path(path, &name, err);
+    if (fd < 0)
         return NULL;
-    }
     struct input *input = malloc(sizeof *input + strlen(name) + 1);
     if (!input || !(input->file = gzdopen(fd, "rb"))) {
         free(input);
@@ -77,5 +83,21 @@ bool input_read_all(const char *path, size_t limit, struct buffer *contents, str
              input_append_limited(input->name, limit, contents, piece, size, err);
     }
     input_close(input);
+    return ok;
+}
+
+bool input_read_raw(const char *path, size_t limit, struct buffer *contents, struct err *err) {
+    const char *name;
+    const int fd = open_path(path, &name, err);
+    if (fd < 0)
+        return false;
+    bool ok = true;
+    for (ssize_t size = 1; ok && size > 0;) {
+        uint8_t piece[32768];
+        size = read(fd, piece, sizeof piece);
+        ok = size >= 0 ? input_append_limited(name, limit, contents, piece, (size_t)size, err)
+                       : err_errno(err, "cannot read %s", name);
+    }
+    close(fd);
     return ok;
 }

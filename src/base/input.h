@@ -14,6 +14,8 @@ const char *input_name(const struct input *input);
 bool input_read(struct input *input, void *data, size_t capacity, size_t *size, struct err *err);
 /* Appends a whole file. ERR_INPUT as soon as it passes `limit` bytes. */
 bool input_read_all(const char *path, size_t limit, struct buffer *contents, struct err *err);
+/* Likewise, but gzip stays packed: for bytes that go to a device as they are. */
+bool input_read_raw(const char *path, size_t limit, struct buffer *contents, struct err *err);
 /* Appends a piece of the file called `name`, with that same refusal. */
 bool input_append_limited(const char *name, size_t limit, struct buffer *contents, const void *data, size_t size,
                           struct err *err);

@@ -50,6 +50,13 @@ const struct value_type *value_type_of(uint16_t deftype) {
     return NULL;
 }
 
+const struct value_type *value_type_unsigned(size_t size) {
+    for (size_t i = 0; i < COUNT_OF(types); i++)
+        if (types[i].kind == VALUE_UNSIGNED && types[i].size == size)
+            return &types[i];
+    return NULL;
+}
+
 const struct value_type *value_type_parse(const char *name, struct err *err) {
     for (const struct value_type *type = types; type < types + COUNT_OF(types); type++)
         if (strcasecmp(name, type->name) == 0 || strcasecmp(name, type->cia_name) == 0 ||

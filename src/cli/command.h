@@ -39,3 +39,5 @@ extern const struct command sim_commands[];
 
 /* All commands in the order of --help; NULL past the last. */
 const struct command *command_at(size_t position);
+/* Whether the command's name is `group` and one more word. */
+bool command_in_group(const struct command *command, const char *group);

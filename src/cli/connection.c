@@ -1,0 +1,119 @@
+#include "cli/connection.h"
+
+#include "base/output.h"
+#include "base/quantity.h"
+#include "base/text.h"
+#include "cli/options.h"
+#include "sim/sim_bus.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct connection {
+    struct bus *bus;
+    uint64_t opened_us, wire_bits;
+    bool wants_stats;
+    struct output *trace;
+    struct err trace_err; /* a trace that fails must not break off the work on a device */
+};
+
+static void on_frame(void *context, const struct frame *frame, int64_t epoch_us, bool sent) {
+    (void)sent;
+    struct connection *connection = context;
+    if (connection->wants_stats)
+        connection->wire_bits += frame_bits(frame);
+    if (!connection->trace || connection->trace_err.code != ERR_NONE)
+        return;
+    char line[96];
+    const int length = snprintf(line, sizeof line, "(%" PRId64 ".%06" PRId64 ") %s %s\n", epoch_us / 1000000,
+                                epoch_us % 1000000, connection->bus->interface, frame_format(frame).text);
+    output_write(connection->trace, line, (size_t)length, &connection->trace_err);
+}
+
+static struct bus *open_bus(const struct cli *cli, struct err *err) {
+    if (!cli->bus_spec)
+        err_format(err, ERR_INPUT, "no bus is named; give --bus, such as -b sim:DIR, or set $CANMEM_BUS");
+    else if (strncmp(cli->bus_spec, "sim:", 4) != 0)
+        err_format(err, ERR_INPUT, "\"%s\" is no bus; give sim:DIR", text_shown(cli->bus_spec).text);
+    else
+        return sim_bus_open(cli->bus_spec + 4, cli->bitrate, cli->job, err);
+    return NULL;
+}
+
+struct bus *cli_bus(struct cli *cli, struct err *err) {
+    if (cli->connection)
+        return cli->connection->bus;
+    struct connection *connection = calloc(1, sizeof *connection);
+    if (!connection) {
+        err_format(err, ERR_IO, "out of memory");
+        return NULL;
+    }
+    const char *trace = cli_value(cli, &option_trace);
+    if ((trace && !(connection->trace = output_open(trace, OUTPUT_CACHED, err))) ||
+        !(connection->bus = open_bus(cli, err))) {
+        output_free(connection->trace);
+        free(connection);
+        return NULL;
+    }
+    connection->wants_stats = cli_flag(cli, &option_stats);
+    connection->opened_us = bus_now_us(connection->bus);
+    connection->bus->job = cli->job;
+    connection->bus->tap = (struct bus_tap){ .frame = on_frame, .context = connection };
+    cli->connection = connection;
+    return connection->bus;
+}
+
+bool cli_client(struct cli *cli, struct sdo_client *client, struct err *err) {
+    struct bus *bus = cli_bus(cli, err);
+    if (bus)
+        sdo_client_init(client, bus, cli->node, cli->timeout_us);
+    return bus != NULL;
+}
+
+bool cli_require_yes(struct cli *cli, const char *risk, struct err *err) {
+    const bool is_virtual = cli->bus_spec && strncmp(cli->bus_spec, "sim:", 4) == 0;
+    if (cli->yes || is_virtual || !cli->bus_spec) /* with no bus, opening it gives the better error */
+        return true;
+    err_format(err, ERR_UNSAFE, "%s", risk);
+    return err_hint(err, "Add --yes to go ahead.");
+}
+
+static void print_stats(const struct connection *connection) {
+    const struct bus *bus = connection->bus;
+    const struct bus_stats *stats = &bus->stats;
+    fprintf(stderr, "frames: %" PRIu64 " (%" PRIu64 " sent, %" PRIu64 " received)\nretries: %" PRIu64 "\n",
+            stats->sent + stats->received, stats->sent, stats->received, stats->retries);
+    if (stats->skipped)
+        fprintf(stderr, "skipped: %" PRIu64 "\n", stats->skipped);
+    if (bus->bitrate)
+        fprintf(stderr, "wire time: %.6f s at %s\n", (double)connection->wire_bits / bus->bitrate,
+                format_bitrate(bus->bitrate).text);
+    else
+        fprintf(stderr, "wire time: %" PRIu64 " bits, at an unknown bit rate\n", connection->wire_bits);
+    fprintf(stderr, "elapsed: %.6f s\n", (double)(bus_now_us(bus) - connection->opened_us) / 1e6);
+}
+
+static bool commit_trace(struct connection *connection, struct err *err) {
+    if (connection->trace_err.code == ERR_NONE)
+        return !connection->trace || output_commit(connection->trace, err);
+    *err = connection->trace_err;
+    return false;
+}
+
+bool connection_close(struct cli *cli, struct err *err) {
+    struct connection *connection = cli->connection;
+    if (!connection)
+        return true;
+    if (connection->wants_stats)
+        print_stats(connection);
+    job_hold(cli->job);
+    const bool traced = commit_trace(connection, err);
+    const bool closed = bus_close(connection->bus, err);
+    job_release(cli->job);
+    output_free(connection->trace);
+    free(connection);
+    cli->connection = NULL;
+    return traced && closed;
+}

@@ -1,0 +1,50 @@
+#include "devices/describe.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+static void add(struct dictionary *dictionary, struct object object, const char *parent_name,
+                struct variable variable) {
+    const struct dictionary_entry entry = { .object = object,
+                                            .name = variable.name,
+                                            .parent_name = parent_name,
+                                            .type = value_type_of(variable.type),
+                                            .access = variable.access,
+                                            .mappable = variable.mappable,
+                                            .initial = variable.initial,
+                                            .low = variable.low,
+                                            .high = variable.high,
+                                            .initial_bytes = (const uint8_t *)variable.text,
+                                            .initial_size = variable.text ? strlen(variable.text) : 0,
+                                            .max_size = variable.max_size };
+    dictionary_add(dictionary, &entry);
+}
+
+void describe_variable(struct description *description, unsigned index, struct variable variable) {
+    add(description->dictionary, object_at(index, 0), NULL, variable);
+}
+
+void describe_record(struct description *description, unsigned index, unsigned highest_sub, const char *format, ...) {
+    va_list args;
+    va_start(args, format);
+    vsnprintf(description->parent_name, sizeof description->parent_name, format, args);
+    va_end(args);
+    description->next = object_at(index, 0);
+    describe_member(description, VARIABLE("Highest sub-index", DEFTYPE_U8, ACCESS_RO, .initial = NUMBER(highest_sub)));
+}
+
+void describe_member(struct description *description, struct variable variable) {
+    add(description->dictionary, description->next, description->parent_name, variable);
+    description->next.sub++;
+}
+
+void describe_members(struct description *description, unsigned count, struct variable variable) {
+    const char *stem = variable.name;
+    char name[64];
+    variable.name = name;
+    for (unsigned number = 1; number <= count; number++) {
+        snprintf(name, sizeof name, "%s %u", stem, number);
+        describe_member(description, variable);
+    }
+}
