@@ -2,14 +2,15 @@
 
 #include "devices/cr3101/objects.h"
 
-bool cr3101_read_slot(struct sdo_client *client, struct cr3101_slot *slot, struct err *err) {
+bool cr3101_require_card(struct sdo_client *client, struct cr3101_slot *slot, struct err *err) {
     uint32_t inserted = 0, write_protected = 0;
     if (!sdo_read_number(client, object_at(CR3101_CARD_STATUS, CR3101_CARD_INSERTED), 1, &inserted, err))
         return false;
-    if (inserted &&
-        !sdo_read_number(client, object_at(CR3101_CARD_STATUS, CR3101_CARD_PROTECTED), 1, &write_protected, err))
+    if (!inserted)
+        return err_set(err, ERR_ABORTED, "node %u has no memory card; switch it off and insert one", client->node);
+    if (!sdo_read_number(client, object_at(CR3101_CARD_STATUS, CR3101_CARD_PROTECTED), 1, &write_protected, err))
         return false;
-    *slot = (struct cr3101_slot){ .inserted = inserted != 0, .write_protected = write_protected != 0 };
+    *slot = (struct cr3101_slot){ .write_protected = write_protected != 0 };
     return true;
 }
 
@@ -91,11 +92,7 @@ static bool check_file(const struct file_layout *file, struct err *err) {
 bool cr3101_read_layout(struct sdo_client *client, struct card_layout *layout, struct err *err) {
     static const uint8_t none[CARD_FILES] = { 0 };
     struct cr3101_slot slot;
-    if (!cr3101_read_slot(client, &slot, err))
-        return false;
-    if (!slot.inserted)
-        return err_set(err, ERR_ABORTED, "node %u has no memory card; switch it off and insert one", client->node);
-    if (!cr3101_read_card(client, 0, none, layout, err))
+    if (!cr3101_require_card(client, &slot, err) || !cr3101_read_card(client, 0, none, layout, err))
         return false;
     for (unsigned n = 0; n < CARD_FILES; n++)
         if (file_in_use(&layout->files[n]) && !check_file(&layout->files[n], err))

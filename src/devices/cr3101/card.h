@@ -9,9 +9,10 @@
 bool cr3101_read_layout(struct sdo_client *client, struct card_layout *layout, struct err *err);
 
 struct cr3101_slot {
-    bool inserted, write_protected;
+    bool write_protected;
 };
-bool cr3101_read_slot(struct sdo_client *client, struct cr3101_slot *slot, struct err *err);
+/* ERR_ABORTED if the slot is empty. */
+bool cr3101_require_card(struct sdo_client *client, struct cr3101_slot *slot, struct err *err);
 
 /* Like cr3101_read_layout, for a card that is known to be there, but it takes modes and types as they come, known or
  * not. It also reads file n if bit n of `files` is set, and there the components in also[n] besides the active ones. */

@@ -1,0 +1,143 @@
+#include "plan/plan.h"
+
+#include "base/bytes.h"
+#include "plan/device.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static const struct plan_device *const devices[] = { &cr3101_plan_device };
+
+static const char *const network_keys[] = { "nodes", "version", "$schema", NULL };
+static const char *const node_keys[] = { "node", "device", "version", "$schema", NULL };
+
+/* Comes before the keys are checked, since a newer plan may have keys that we do not know. */
+static bool parse_header(const struct json_file *file, const cJSON *object, struct err *err) {
+    const cJSON *item = json_member(object, "version");
+    uint32_t version = PLAN_VERSION;
+    const char *schema = NULL;
+    if (!json_unsigned(file, item, 1, UINT32_MAX, &version, err))
+        return false;
+    if (version > PLAN_VERSION)
+        return json_fail(file, item, err, "plan version %" PRIu32 " needs a newer canmem; this one reads version %d",
+                         version, PLAN_VERSION);
+    return json_text(file, json_member(object, "$schema"), &schema, err);
+}
+
+static const struct plan_device *device_by_keys(const cJSON *object) {
+    for (size_t i = 0; i < COUNT_OF(devices); i++)
+        for (const char *const *key = devices[i]->keys; *key; key++)
+            if (json_member(object, *key))
+                return devices[i];
+    return NULL;
+}
+
+static bool parse_device(struct plan_node *node, struct err *err) {
+    const cJSON *item = json_member(node->source, "device");
+    if (!item) {
+        node->device = device_by_keys(node->source);
+        /* A mistyped key is the likelier fault, so it is reported first. */
+        return node->device ||
+               (json_check_object(node->file, node->source, node_keys, devices[0]->keys, err) &&
+                json_fail(node->file, node->source, err, "say what the node is, as in \"device\": \"%s\"",
+                          device_model_name(devices[0]->model)));
+    }
+    const char *names[COUNT_OF(devices) + 1] = { 0 };
+    for (size_t i = 0; i < COUNT_OF(devices); i++)
+        names[i] = device_model_name(devices[i]->model);
+    size_t position = 0;
+    if (!json_word(node->file, item, names, &position, err))
+        return false;
+    node->device = devices[position];
+    return true;
+}
+
+static bool parse_node(struct plan *plan, const cJSON *object, struct err *err) {
+    const struct json_file *file = &plan->file;
+    struct plan_node *node = &plan->nodes[plan->node_count++];
+    *node = (struct plan_node){ .file = file, .source = object };
+    uint32_t id = 0;
+    if (!parse_header(file, object, err) || !parse_device(node, err) ||
+        !json_check_object(file, object, node_keys, node->device->keys, err) ||
+        !json_unsigned(file, json_member(object, "node"), 1, NODE_ID_MAX, &id, err))
+        return false;
+    node->id = (uint8_t)id;
+    for (const struct plan_node *other = plan->nodes; other < node; other++)
+        if (id != 0 && other->id == id)
+            return json_fail(file, json_member(object, "node"), err, "node %" PRIu32 " is planned already at %s", id,
+                             json_place(file, other->source).text);
+    node->wishes = calloc(1, node->device->wishes_size);
+    return node->wishes ? node->device->parse(node, err) : err_no_memory(err);
+}
+
+static bool parse_plan(struct plan *plan, struct err *err) {
+    const struct json_file *file = &plan->file;
+    plan->nodes = calloc(NODE_ID_MAX, sizeof *plan->nodes);
+    if (!plan->nodes)
+        return err_no_memory(err);
+    const cJSON *list = json_member(file->root, "nodes");
+    if (!list)
+        return parse_node(plan, file->root, err);
+
+    if (!parse_header(file, file->root, err) || !json_check_object(file, file->root, network_keys, NULL, err) ||
+        !json_check_list(file, list, NODE_ID_MAX, err))
+        return false;
+    if (!list->child)
+        return json_fail(file, list, err, "the list is empty");
+    for (const cJSON *item = list->child; item; item = item->next) {
+        if (!parse_node(plan, item, err))
+            return false;
+        if (list->child->next && !json_member(item, "node"))
+            return json_fail(file, item, err, "\"node\" is missing, which a plan for several nodes needs");
+    }
+    return true;
+}
+
+struct plan *plan_load(const char *path, struct job *job, struct err *err) {
+    struct plan *plan = calloc(1, sizeof *plan);
+    if (!plan) {
+        (void)err_no_memory(err);
+        return NULL;
+    }
+    plan->job = job;
+    if (json_load(&plan->file, path, PLAN_SIZE_LIMIT, err) && parse_plan(plan, err))
+        return plan;
+    plan_free(plan);
+    return NULL;
+}
+
+void plan_free(struct plan *plan) {
+    if (!plan)
+        return;
+    for (size_t i = 0; i < plan->node_count; i++)
+        free(plan->nodes[i].wishes);
+    free(plan->nodes);
+    json_free(&plan->file);
+    free(plan);
+}
+
+static bool keep_only(struct plan *plan, uint8_t id, struct err *err) {
+    size_t kept = 0;
+    while (kept < plan->node_count && plan->nodes[kept].id != id)
+        kept++;
+    if (kept == plan->node_count)
+        return json_fail(&plan->file, json_member(plan->nodes[0].source, "node"), err,
+                         "the plan has no node %u, which --node asks for; leave out one of the two", id);
+    for (size_t i = 0; i < plan->node_count; i++)
+        if (i != kept)
+            free(plan->nodes[i].wishes);
+    plan->nodes[0] = plan->nodes[kept];
+    plan->node_count = 1;
+    return true;
+}
+
+bool plan_bind(struct plan *plan, uint8_t id, bool only, struct err *err) {
+    if (plan->nodes[0].id == 0)
+        plan->nodes[0].id = id;
+    if (only && !keep_only(plan, id, err))
+        return false;
+    for (size_t i = 0; i < plan->node_count; i++)
+        if (!plan->nodes[i].device->check(&plan->nodes[i], plan->job, err))
+            return false;
+    return true;
+}
