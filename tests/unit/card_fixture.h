@@ -5,7 +5,7 @@
 
 #include <criterion/criterion.h>
 
-#define MEMORY_SIZE ((size_t)256 * 1024)
+#define MEMORY_SIZE ((size_t)96 * 1024)
 #define MEMORY_PENDING 128
 
 /* Runs a call that takes a `struct err` named err. */

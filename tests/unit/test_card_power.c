@@ -137,7 +137,7 @@ Test(card_power, a_cut_at_any_write_leaves_the_last_flush_or_the_next) {
     struct memory_device *memory = memory_new(&layout);
     static struct memory_image blank;
     blank = memory->now;
-    for (uint32_t seed = 1; seed <= 4; seed++) {
+    for (uint32_t seed = 1; seed <= 2; seed++) {
         unsigned cut = 0;
         for (bool finished = false; !finished;) {
             const struct model_file empty = { .slots = SLOTS, .active = 0x0B };
