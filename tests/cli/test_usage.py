@@ -1,0 +1,73 @@
+"""What every command shares: options, help, errors and exit codes."""
+
+import re
+
+import pytest
+
+
+def command_names(canmem):
+    listing = canmem("--help").stdout.split("Commands:\n")[1].split("\n\n")[0]
+    return re.findall(r"^  ([a-z-]+(?: [a-z-]+)?)(?:  |$)", listing, re.MULTILINE)
+
+
+def test_every_command_has_help_with_an_example(canmem):
+    names = command_names(canmem)
+    assert {"configure", "read", "convert", "sdo read", "nmt reset", "replay", "sim create"} <= set(names)
+    for name in names:
+        text = canmem(*name.split(), "--help").stdout
+        assert text.startswith(f"Usage: canmem {name} ")
+        assert f" {name}" in text.split("Examples:")[1]
+
+
+def test_version(canmem):
+    assert re.fullmatch(r"canmem \d+\.\d+\.\d+\n", canmem("--version").stdout)
+
+
+@pytest.mark.parametrize(
+    "args, message",
+    [
+        ([], "name one of these commands"),
+        (["sdo"], "sdo write"),
+        (["confgure"], 'Did you mean "configure"?'),
+        (["nmt", "rest"], 'Did you mean "nmt reset"?'),
+        (["read", "--fromat", "csv"], "Did you mean --format?"),
+        (["read", "--dry"], "Did you mean --dry-run?"),
+        (["read", "-Z"], "unknown option -Z"),
+        (["read", "--file"], "--file needs a value"),
+        (["read", "--json=1"], "--json takes no value"),
+        (["read", "--format", "xml"], "--format takes csv|"),
+        (["read", "extra"], '"extra" is one operand too many'),
+        (["sdo", "read"], "an operand is missing"),
+        (["read", "-n", "128"], "--node: "),
+        (["read", "-n", "1", "-n", "2"], "--node is given twice"),
+        (["read", "--timeout", "5"], "--timeout: "),
+        (["read", "--bitrate", "125"], "--bitrate: "),
+        (["read"], "$CANMEM_BUS"),
+    ],
+)
+def test_bad_usage_exits_2(canmem, args, message):
+    result = canmem(*args, status=2)
+    assert message in result.stderr
+    assert result.stdout == ""
+
+
+def test_errors_never_pass_on_terminal_escapes(canmem):
+    assert "\\x1B[2J" in canmem("convert", "\x1b[2J", status=1).stderr
+
+
+def test_common_options_stand_before_or_after_the_command(logger):
+    del logger.env["CANMEM_BUS"]
+    assert logger("-b", "sim:net", "-n0x20", "sdo", "read", "1008").stdout == "CR3101\n"
+    assert logger("sdo", "-qn", "32", "read", "1008", "--bus=sim:net").stdout == "CR3101\n"
+
+
+def test_node_comes_from_the_environment_unless_given(logger):
+    logger.env["CANMEM_NODE"] = "5"
+    assert "node 5" in logger("sdo", "read", "1000", status=3).stderr
+    assert logger("sdo", "read", "1000", "-n", "32").stdout == "0\n"
+
+
+def test_full_stdout_is_an_error(logger):
+    with open("/dev/full", "w") as full, logger.start("sdo", "read", "1008", stdout=full) as process:
+        assert "No space left" in process.stderr.read()
+    assert process.returncode == 1
