@@ -1,5 +1,145 @@
-#include "cli/command.h"
+/* Commands that make and show a virtual network. */
+#include "base/civil_time.h"
+#include "base/host_clock.h"
+#include "base/quantity.h"
+#include "base/text.h"
+#include "cli/cli.h"
+#include "sim/folder.h"
+
+#include <stdio.h>
+
+static const struct cli_option start_option = { .name = "start",
+                                                .value = "TIME",
+                                                .help = "What the network's clock shows at first (default: now)" };
+
+static bool add_node_json(cJSON *nodes, const struct sim_node *node) {
+    cJSON *item = cJSON_CreateObject();
+    return cJSON_AddItemToArray(nodes, item) && cJSON_AddNumberToObject(item, "node", node->id) &&
+           cJSON_AddStringToObject(item, "model", node->model->name) &&
+           cJSON_AddStringToObject(item, "state", nmt_state_name(node->nmt)) &&
+           cJSON_AddNumberToObject(item, "bitrate", node->port.bitrate) &&
+           (node->model->open_image ? cJSON_AddStringToObject(item, "image", sim_image_name(node->label).text)
+                                    : cJSON_AddNullToObject(item, "image"));
+}
+
+static cJSON *status_json(const struct sim_folder *folder) {
+    cJSON *document = cJSON_CreateObject();
+    bool ok = cJSON_AddStringToObject(document, "time", civil_format(sim_network_civil_us(&folder->network)).text) &&
+              cJSON_AddNumberToObject(document, "bitrate", folder->bitrate);
+    cJSON *nodes = cJSON_AddArrayToObject(document, "nodes");
+    for (size_t i = 0; ok && nodes && i < folder->node_count; i++)
+        ok = add_node_json(nodes, folder->nodes[i]);
+    if (ok && nodes)
+        return document;
+    cJSON_Delete(document);
+    return NULL;
+}
+
+static void print_status(const struct sim_folder *folder) {
+    printf("Time      %s\n", civil_format(sim_network_civil_us(&folder->network)).text);
+    printf("Bit rate  %s\n\n", format_bitrate(folder->bitrate).text);
+    printf("%4s  %-12s  %-15s  %-8s  %s\n", "NODE", "MODEL", "STATE", "BIT RATE", "IMAGE");
+    for (size_t i = 0; i < folder->node_count; i++) {
+        const struct sim_node *node = folder->nodes[i];
+        printf("%4d  %-12s  %-15s  %-8s  %s%s\n", node->id, node->model->name, nmt_state_name(node->nmt),
+               format_bitrate(node->port.bitrate).text,
+               node->model->open_image ? sim_image_name(node->label).text : "-",
+               sim_port_is_in_tune(&node->port) ? "" : "  (silent: its bit rate is not the bus's)");
+    }
+}
+
+static bool run_status(struct cli *cli, struct err *err) {
+    struct sim_folder *folder = sim_folder_open(cli->operands[0], err);
+    if (!folder)
+        return false;
+    if (!cli->json)
+        print_status(folder);
+    const bool ok = !cli->json || cli_print_json(status_json(folder), err);
+    sim_folder_free(folder);
+    return ok;
+}
+
+static bool report_dry_run(const struct cli *cli, const struct sim_setup *setup, struct err *err) {
+    const struct civil_text start = civil_format(setup->start_civil_us);
+    if (!cli->json) {
+        printf("Would create %s at %s, with its clock at %s:\n", text_shown(cli->operands[0]).text,
+               format_bitrate(setup->bitrate).text, start.text);
+        for (size_t i = 0; i < setup->node_count; i++)
+            printf("  node %d, a %s\n", setup->nodes[i].id, setup->nodes[i].model->name);
+        return true;
+    }
+    cJSON *document = cJSON_CreateObject();
+    bool ok = cJSON_AddTrueToObject(document, "dry_run") && cJSON_AddStringToObject(document, "time", start.text) &&
+              cJSON_AddNumberToObject(document, "bitrate", setup->bitrate);
+    cJSON *nodes = cJSON_AddArrayToObject(document, "nodes");
+    for (size_t i = 0; ok && nodes && i < setup->node_count; i++) {
+        cJSON *item = cJSON_CreateObject();
+        ok = cJSON_AddItemToArray(nodes, item) && cJSON_AddNumberToObject(item, "node", setup->nodes[i].id) &&
+             cJSON_AddStringToObject(item, "model", setup->nodes[i].model->name);
+    }
+    if (ok && nodes)
+        return cli_print_json(document, err);
+    cJSON_Delete(document);
+    return err_no_memory(err);
+}
+
+static bool create(struct cli *cli, const struct sim_setup *setup, struct err *err) {
+    const char *path = cli->operands[0];
+    struct sim_folder *folder = sim_folder_create(path, setup, err);
+    if (!folder)
+        return false;
+    job_note(cli->job, "Created a virtual network. Use it with --bus sim:%s", text_shown(path).text);
+    for (size_t i = 0; i < folder->node_count; i++) {
+        const struct sim_node *node = folder->nodes[i];
+        if (!sim_port_is_in_tune(&node->port))
+            job_note(cli->job, "Node %d cannot run at %s, so it stays at %s and is silent.", node->id,
+                     format_bitrate(setup->bitrate).text, format_bitrate(node->port.bitrate).text);
+    }
+    const bool ok = !cli->json || cli_print_json(status_json(folder), err);
+    sim_folder_free(folder);
+    return ok;
+}
+
+static bool run_create(struct cli *cli, struct err *err) {
+    struct sim_node_spec nodes[SIM_NODES_MAX];
+    struct sim_setup setup = { .nodes = nodes,
+                               .node_count = cli->operand_count - 1,
+                               .bitrate = cli->bitrate ? cli->bitrate : SIM_DEFAULT_BITRATE,
+                               .start_civil_us = host_civil_us() };
+    if (setup.node_count > SIM_NODES_MAX)
+        return err_set(err, ERR_INPUT, "a virtual network holds at most %d nodes", SIM_NODES_MAX);
+    for (size_t i = 0; i < setup.node_count; i++)
+        if (!sim_node_spec_parse(cli->operands[i + 1], &nodes[i], err))
+            return false;
+    const char *start = cli_value(cli, &start_option);
+    if (start && !civil_parse(start, &setup.start_civil_us, NULL, err))
+        return err_wrap(err, "--start");
+    if (cli->dry_run)
+        return sim_folder_check_setup(cli->operands[0], &setup, err) && report_dry_run(cli, &setup, err);
+    return create(cli, &setup, err);
+}
+
+static const struct cli_option *const create_options[] = { &start_option, NULL };
 
 const struct command sim_commands[] = {
+    { .name = "sim create",
+      .operands = "DIR MODEL@NODE...",
+      .min_operands = 2,
+      .max_operands = ANY_NUMBER,
+      .summary = "Make a virtual network in a folder",
+      .details = "Other commands reach it with --bus sim:DIR, and it stays powered between them. The model is cr3101,\n"
+                 "which comes with an empty 16 MiB card, the image DIR/NODE.img. --bitrate sets the bus and its\n"
+                 "devices; the default is 125k.",
+      .examples = "canmem sim create net cr3101@32\n"
+                  "canmem sim create rig cr3101@32 cr3101@33 --bitrate 250k --start 2024-05-06T07:00",
+      .options = create_options,
+      .run = run_create },
+    { .name = "sim status",
+      .operands = "DIR",
+      .min_operands = 1,
+      .max_operands = 1,
+      .summary = "Show a virtual network's clock and nodes",
+      .examples = "canmem sim status net",
+      .run = run_status },
     { 0 },
 };

@@ -1,0 +1,200 @@
+/* How values become records in the four operating modes (manual, chapter 6). */
+#include "sim/cr3101/logger.h"
+
+#include "base/bytes.h"
+#include "base/quantity.h"
+#include "sim/values.h"
+
+#include <string.h>
+
+#define INTERVAL_UNIT_US (10 * US_PER_MS)
+
+enum sdo_abort logger_save_layout(struct logger *logger, unsigned file, const struct file_layout *layout) {
+    struct err err;
+    return card_set_file(logger->card, file, layout, &err) ? SDO_OK : logger_card_failed(logger, &err);
+}
+
+/* Assumption: the current record is the slot before the pointer, so pointer A selects address A. */
+static uint32_t current_address(const struct file_layout *layout) {
+    if (layout->pointer == 0)
+        return layout->ring && layout->count == layout->slots ? layout->slots : 0;
+    return layout->pointer <= layout->slots ? layout->pointer : 0;
+}
+
+enum sdo_abort logger_load_current(struct logger *logger, unsigned file, struct record *record) {
+    const uint32_t address = current_address(logger_layout(logger, file));
+    struct err err;
+    *record = (struct record){ 0 };
+    /* Damage is the device's to report, and leaves the other records readable. */
+    if (address > 0 && !card_read(logger->card, file, address, 1, record, &err))
+        return err.code == ERR_DAMAGED ? SDO_ABORT_HARDWARE : logger_card_failed(logger, &err);
+    record->address = address;
+    return SDO_OK;
+}
+
+enum sdo_abort logger_store(struct logger *logger, unsigned file, const struct record *record) {
+    struct err err;
+    if (record->address == 0)
+        return SDO_ABORT_DEVICE_STATE;
+    return card_write(logger->card, file, record, &err) ? SDO_OK : logger_card_failed(logger, &err);
+}
+
+static bool can_hold_records(const struct file_layout *layout) {
+    return layout->slots > 0 && layout->active != 0;
+}
+
+static bool is_full(const struct file_layout *layout) {
+    return !layout->ring && layout->pointer >= layout->slots;
+}
+
+/* Stores the draft in the next slot. Assumption: its values stay, for components that the next record lacks. */
+static void close_record(struct logger *logger, unsigned file) {
+    struct logger_draft *draft = &logger->files[file].draft;
+    struct file_layout layout = *logger_layout(logger, file);
+    struct record record = { .changed = draft->changed, .time = logger_clock_now(logger) };
+    memcpy(record.values, draft->values, sizeof record.values);
+    draft->changed = 0;
+    draft->due_us = 0;
+    if (!is_full(&layout)) {
+        record.address = layout.pointer < layout.slots ? layout.pointer + 1 : 1;
+        if (logger_store(logger, file, &record) != SDO_OK)
+            return;
+        layout.pointer = record.address;
+    }
+    if (layout.pointer >= layout.slots) {
+        logger_report_limit(logger, file);
+        if (layout.ring)
+            layout.pointer = 0;
+        else if (layout.mode == FILE_MODE_AUTOINCREMENT)
+            layout.mode = FILE_MODE_READ;
+    }
+    logger->files[file].pointer = (struct logger_pair){ 0 };
+    (void)logger_save_layout(logger, file, &layout);
+}
+
+void logger_interrupt(struct logger *logger, unsigned file) {
+    struct logger_draft *draft = &logger->files[file].draft;
+    if (draft->due_us != 0 && logger_layout(logger, file)->mode == FILE_MODE_AUTOINCREMENT)
+        close_record(logger, file);
+    draft->due_us = 0;
+}
+
+static void merge(uint32_t *into, const uint32_t *values, uint16_t changed) {
+    for (unsigned i = 0; i < FILE_COMPONENTS; i++)
+        if (changed >> i & 1)
+            into[i] = values[i];
+}
+
+static enum sdo_abort write_directly(struct logger *logger, unsigned file, const uint32_t *values, uint16_t changed) {
+    struct record record;
+    const enum sdo_abort refusal = logger_load_current(logger, file, &record);
+    if (refusal != SDO_OK)
+        return refusal;
+    merge(record.values, values, changed);
+    record.changed |= changed;
+    record.time = logger_clock_now(logger);
+    return logger_store(logger, file, &record);
+}
+
+/* Four bits for each component: its DEFTYPE, or 0 if it is inactive. */
+static uint32_t packed_types(const struct file_layout *layout) {
+    uint32_t types = 0;
+    for (unsigned i = 0; i < FILE_COMPONENTS; i++)
+        if (file_has_component(layout, i))
+            types |= (layout->components[i].deftype & 0xFU) << 4 * i;
+    return types;
+}
+
+static uint64_t interval_end_us(const struct logger *logger, const struct file_layout *layout) {
+    return sim_node_now_us(logger->node) + layout->interval_10ms * INTERVAL_UNIT_US;
+}
+
+enum sdo_abort logger_take_values(struct logger *logger, unsigned file, const uint32_t values[FILE_COMPONENTS],
+                                  uint16_t changed) {
+    const struct file_layout *layout = logger_layout(logger, file);
+    if (layout->mode == FILE_MODE_DIRECT)
+        return write_directly(logger, file, values, changed);
+    if (!file_is_logging(layout) || !can_hold_records(layout) || (layout->mode == FILE_MODE_CYCLIC && is_full(layout)))
+        return SDO_ABORT_DEVICE_STATE;
+    struct logger_draft *draft = &logger->files[file].draft;
+    merge(draft->values, values, changed);
+    draft->changed |= changed;
+    draft->types = packed_types(layout);
+    if (layout->interval_10ms == 0) /* assumption: then every frame is a record, in either mode */
+        close_record(logger, file);
+    else if (layout->mode == FILE_MODE_AUTOINCREMENT && draft->due_us == 0)
+        draft->due_us = interval_end_us(logger, layout);
+    return SDO_OK;
+}
+
+/* Assumption: a frame fills the active components in order, unpadded, as far as whole values reach. */
+static void take_frame(struct logger *logger, unsigned file, const struct frame *frame) {
+    const struct file_layout *layout = logger_layout(logger, file);
+    uint32_t values[FILE_COMPONENTS] = { 0 };
+    uint16_t changed = 0;
+    size_t offset = 0;
+    for (unsigned i = 0; i < FILE_COMPONENTS; i++) {
+        if (!file_has_component(layout, i))
+            continue;
+        const size_t size = component_type(layout->components[i].deftype)->size;
+        if (offset + size > frame->length)
+            break;
+        values[i] = (uint32_t)le_get(frame->data + offset, size);
+        changed |= (uint16_t)(1U << i);
+        offset += size;
+    }
+    if (changed != 0)
+        (void)logger_take_values(logger, file, values, changed);
+}
+
+/* Assumption: cycles, like PDOs, run only while the node is operational. */
+static bool is_recording(const struct logger *logger) {
+    return logger->node->nmt == NMT_OPERATIONAL && logger->pdo_mode == 0;
+}
+
+/* Assumption: receive PDO n feeds file n, and bit 29 of its COB-ID asks for a 29-bit identifier. */
+void logger_receive(struct sim_node *node, const struct frame *frame) {
+    struct logger *logger = node->device;
+    if (!is_recording(logger) || frame->remote)
+        return;
+    for (unsigned file = 0; file < CARD_FILES; file++) {
+        const uint32_t cob_id = (uint32_t)sim_number_get(node, object_at(INDEX_RPDO + file, 1));
+        if ((cob_id & COB_ID_INVALID) || !cob_id_matches(cob_id, frame))
+            continue;
+        if (logger->card)
+            take_frame(logger, file, frame);
+        else
+            (void)logger_report_no_card(logger);
+    }
+}
+
+static void advance_file(struct logger *logger, unsigned file) {
+    const struct file_layout *layout = logger_layout(logger, file);
+    struct logger_draft *draft = &logger->files[file].draft;
+    if (draft->types != 0 && draft->types != packed_types(layout))
+        *draft = (struct logger_draft){ 0 };
+    if (!file_is_logging(layout) || !can_hold_records(layout)) {
+        draft->due_us = 0;
+        return;
+    }
+    if (draft->due_us != 0 && draft->due_us <= sim_node_now_us(logger->node))
+        close_record(logger, file);
+    if (layout->mode != FILE_MODE_CYCLIC)
+        return;
+    if (!is_recording(logger) || is_full(layout) || layout->interval_10ms == 0)
+        draft->due_us = 0;
+    else if (draft->due_us == 0)
+        draft->due_us = interval_end_us(logger, layout);
+}
+
+uint64_t logger_advance(struct sim_node *node) {
+    struct logger *logger = node->device;
+    uint64_t next_us = SIM_NEVER;
+    for (unsigned file = 0; logger->card && file < CARD_FILES; file++) {
+        advance_file(logger, file);
+        const uint64_t due_us = logger->files[file].draft.due_us;
+        if (due_us != 0 && due_us < next_us)
+            next_us = due_us;
+    }
+    return next_us;
+}

@@ -1,0 +1,228 @@
+#include "sim/folder.h"
+
+#include "base/civil_time.h"
+#include "base/output.h"
+#include "base/quantity.h"
+#include "base/text.h"
+#include "sim/folder_state.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#define LOCK_WAIT_MS 2000
+#define LOCK_RETRY_MS 5
+/* Devices count years from 2000, and the saved clock needs room to run. */
+#define FIRST_START_YEAR 2000
+#define LAST_START_YEAR 2199
+
+struct path {
+    char text[PATH_MAX + 32];
+};
+
+struct label {
+    char text[12];
+};
+
+static struct path path_in(const char *folder, const char *name) {
+    struct path path;
+    (void)snprintf(path.text, sizeof path.text, "%.*s/%s", PATH_MAX, folder, name);
+    return path;
+}
+
+struct sim_image_name sim_image_name(const char *label) {
+    struct sim_image_name name;
+    (void)snprintf(name.text, sizeof name.text, "%.11s.img", label);
+    return name;
+}
+
+static struct path image_path(const char *folder, const char *label) {
+    return path_in(folder, sim_image_name(label).text);
+}
+
+static bool exists(const char *path) {
+    struct stat status;
+    return lstat(path, &status) == 0;
+}
+
+static bool take_lock(struct sim_folder *folder, const char *path, struct err *err) {
+    if (!realpath(path, folder->path))
+        return err_errno(err, "cannot open %s", path);
+    folder->lock_fd = open(folder->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (folder->lock_fd < 0)
+        return err_errno(err, "cannot open %s", path);
+    for (int waited_ms = 0; flock(folder->lock_fd, LOCK_EX | LOCK_NB) != 0; waited_ms += LOCK_RETRY_MS) {
+        if (errno != EWOULDBLOCK)
+            return err_errno(err, "cannot lock %s", path);
+        if (waited_ms >= LOCK_WAIT_MS)
+            return err_set(err, ERR_BUS, "the virtual network %s is in use by another command; let that end first",
+                           path);
+        nanosleep(&(struct timespec){ .tv_nsec = LOCK_RETRY_MS * 1000000L }, NULL);
+    }
+    return true;
+}
+
+static struct sim_folder *lock_folder(const char *path, struct err *err) {
+    struct sim_folder *folder = calloc(1, sizeof *folder);
+    if (!folder) {
+        (void)err_no_memory(err);
+        return NULL;
+    }
+    folder->lock_fd = -1;
+    if (take_lock(folder, path, err))
+        return folder;
+    sim_folder_free(folder);
+    return NULL;
+}
+
+void sim_folder_free(struct sim_folder *folder) {
+    if (!folder)
+        return;
+    for (size_t i = 0; i < folder->node_count; i++)
+        sim_node_free(folder->nodes[i]);
+    if (folder->lock_fd >= 0)
+        close(folder->lock_fd);
+    free(folder);
+}
+
+static bool open_image(const struct sim_folder *folder, struct sim_node *node, struct err *err) {
+    return !node->model->open_image || node->model->open_image(node, image_path(folder->path, node->label).text, err);
+}
+
+struct sim_folder *sim_folder_open(const char *path, struct err *err) {
+    struct stat status;
+    if (stat(path_in(path, SIM_STATE_FILE).text, &status) != 0 && (errno == ENOENT || errno == ENOTDIR)) {
+        err_format(err, ERR_BUS, "there is no virtual network in \"%s\"; `canmem sim create DIR cr3101@32` makes one",
+                   path);
+        return NULL;
+    }
+    struct sim_folder *folder = lock_folder(path, err);
+    bool ok = folder && sim_folder_read_state(folder, path_in(path, SIM_STATE_FILE).text, err);
+    for (size_t i = 0; ok && i < folder->node_count; i++) {
+        ok = open_image(folder, folder->nodes[i], err);
+        if (ok)
+            sim_node_advance(folder->nodes[i]);
+    }
+    if (ok)
+        return folder;
+    sim_folder_free(folder);
+    return NULL;
+}
+
+bool sim_folder_save(struct sim_folder *folder, struct err *err) {
+    struct err cause = { 0 };
+    /* One failure must not keep the rest from being saved. */
+    for (size_t i = 0; i < folder->node_count; i++) {
+        struct sim_node *node = folder->nodes[i];
+        if (node->model->flush_image && !node->model->flush_image(node, &cause))
+            sim_network_fail(&folder->network, &cause);
+    }
+    if (!sim_folder_write_state(folder, path_in(folder->path, SIM_STATE_FILE).text, &cause))
+        sim_network_fail(&folder->network, &cause);
+    return sim_network_check(&folder->network, err);
+}
+
+bool sim_node_spec_parse(const char *text, struct sim_node_spec *spec, struct err *err) {
+    const char *at = strrchr(text, '@');
+    if (!at)
+        return err_set(err, ERR_INPUT, "\"%s\" is not MODEL@NODE, such as cr3101@32", text_shown(text).text);
+    uint64_t id = 0;
+    if (!parse_unsigned(at + 1, 1, NODE_ID_MAX, &id, err))
+        return err_wrap(err, "the node ID in \"%s\"", text_shown(text).text);
+    char *name = strndup(text, (size_t)(at - text));
+    if (!name)
+        return err_no_memory(err);
+    *spec = (struct sim_node_spec){ .model = sim_model_find(name, err), .id = (uint8_t)id };
+    free(name);
+    return spec->model != NULL;
+}
+
+static struct label label_for(const struct sim_setup *setup, size_t position) {
+    const uint8_t id = setup->nodes[position].id;
+    uint8_t twins = 0;
+    for (size_t i = 0; i < position; i++)
+        if (setup->nodes[i].id == id)
+            twins++;
+    struct label label;
+    if (twins == 0)
+        (void)snprintf(label.text, sizeof label.text, "%d", id);
+    else
+        (void)snprintf(label.text, sizeof label.text, "%d-%d", id, twins + 1);
+    return label;
+}
+
+bool sim_folder_check_setup(const char *path, const struct sim_setup *setup, struct err *err) {
+    if (!*path)
+        return err_set(err, ERR_INPUT, "the name of the folder is empty");
+    if (setup->node_count > SIM_NODES_MAX)
+        return err_set(err, ERR_INPUT, "a virtual network holds at most %d nodes", SIM_NODES_MAX);
+    const int year = civil_from_us(setup->start_civil_us).year;
+    if (year < FIRST_START_YEAR || year > LAST_START_YEAR)
+        return err_set(err, ERR_INPUT, "the clock cannot start in %d; give --start a time from %d to %d", year,
+                       FIRST_START_YEAR, LAST_START_YEAR);
+    if (exists(path_in(path, SIM_STATE_FILE).text))
+        return err_set(err, ERR_INPUT, "%s already holds a virtual network; remove it, or name another folder", path);
+    for (size_t i = 0; i < setup->node_count; i++) {
+        const struct path image = image_path(path, label_for(setup, i).text);
+        if (setup->nodes[i].model->create_image && exists(image.text))
+            return err_set(err, ERR_INPUT, "%s already exists; move it away, and copy it back afterwards to use it",
+                           image.text);
+    }
+    return true;
+}
+
+static bool add_node(struct sim_folder *folder, const struct sim_node_spec *spec, const char *label, struct err *err) {
+    struct sim_node *node = sim_node_new(&folder->network, spec->model, err);
+    if (!node)
+        return false;
+    folder->nodes[folder->node_count++] = node;
+    text_copy(node->label, sizeof node->label, label);
+    if (spec->model->create_image && !spec->model->create_image(image_path(folder->path, label).text, err))
+        return false;
+    if (!open_image(folder, node, err))
+        return false;
+    sim_node_switch_on(node, spec->id);
+    return true;
+}
+
+static bool populate(struct sim_folder *folder, const struct sim_setup *setup, struct err *err) {
+    struct sim_network *network = &folder->network;
+    folder->bitrate = network->bitrate = setup->bitrate;
+    uint64_t booted_us = 0;
+    for (size_t i = 0; i < setup->node_count; i++) {
+        if (!add_node(folder, &setup->nodes[i], label_for(setup, i).text, err))
+            return false;
+        if (setup->nodes[i].model->boot_us > booted_us)
+            booted_us = setup->nodes[i].model->boot_us;
+    }
+    sim_network_run_until(network, booted_us);
+    sim_network_settle(network);
+    network->civil_offset_us = setup->start_civil_us - (int64_t)network->now_us;
+    return sim_folder_save(folder, err);
+}
+
+static void remove_images(const struct sim_folder *folder) {
+    for (size_t i = 0; i < folder->node_count; i++)
+        if (folder->nodes[i]->model->create_image)
+            (void)unlink(image_path(folder->path, folder->nodes[i]->label).text);
+}
+
+struct sim_folder *sim_folder_create(const char *path, const struct sim_setup *setup, struct err *err) {
+    if (!sim_folder_check_setup(path, setup, err) || !make_directories(path, err))
+        return NULL;
+    struct sim_folder *folder = lock_folder(path, err);
+    if (!folder)
+        return NULL;
+    /* Another command may have been quicker to take the lock. */
+    if (sim_folder_check_setup(path, setup, err) && populate(folder, setup, err))
+        return folder;
+    remove_images(folder);
+    sim_folder_free(folder);
+    return NULL;
+}

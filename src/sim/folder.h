@@ -1,0 +1,49 @@
+/* A virtual network that lives in a folder between commands (docs/simulator.md). */
+#pragma once
+
+#include "sim/node.h"
+
+#include <limits.h>
+
+#define SIM_NODES_MAX 200
+
+struct sim_folder {
+    char path[PATH_MAX]; /* the real path */
+    int lock_fd;
+    uint32_t bitrate; /* the bus's lasting rate; one run may give the network another */
+    struct sim_network network;
+    struct sim_node *nodes[SIM_NODES_MAX];
+    size_t node_count;
+};
+
+struct sim_node_spec {
+    const struct sim_model *model;
+    uint8_t id;
+};
+
+struct sim_setup {
+    const struct sim_node_spec *nodes;
+    size_t node_count;
+    uint32_t bitrate;
+    int64_t start_civil_us;
+};
+
+/* MODEL@NODE */
+bool sim_node_spec_parse(const char *text, struct sim_node_spec *spec, struct err *err);
+
+/* Whether sim_folder_create would go ahead. ERR_INPUT if it would overwrite a network or an image. */
+bool sim_folder_check_setup(const char *path, const struct sim_setup *setup, struct err *err);
+/* Makes and saves a network whose devices have booted, and leaves it open. */
+struct sim_folder *sim_folder_create(const char *path, const struct sim_setup *setup, struct err *err);
+/* Takes the folder's lock, after a short wait if another command has it. */
+struct sim_folder *sim_folder_open(const char *path, struct err *err);
+/* Flushes the images and replaces the state. Also reports a failure of the network. */
+bool sim_folder_save(struct sim_folder *folder, struct err *err);
+/* Does not save. Ports other than the nodes must have been detached. */
+void sim_folder_free(struct sim_folder *folder);
+
+struct sim_image_name {
+    char text[16];
+};
+/* Within the folder: 32.img. */
+struct sim_image_name sim_image_name(const char *label);

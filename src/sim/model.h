@@ -1,0 +1,51 @@
+/* What makes the generic node a particular device. A new model is a folder, and a row in models.c. */
+#pragma once
+
+#include "can/frame.h"
+#include "canopen/abort.h"
+#include "canopen/dictionary.h"
+#include "sim/state.h"
+
+struct sim_node;
+
+enum sim_reset { SIM_RESET_NODE, SIM_RESET_COMMUNICATION };
+
+/* One behaviour of a node: a protocol that all nodes have, or a model's own. Every hook is optional. */
+struct sim_service {
+    const char *name; /* its key in the saved state */
+    /* Sees every frame once the node has booted, in any NMT state. */
+    void (*receive)(struct sim_node *node, const struct frame *frame);
+    /* Called after anything has happened to the node. Does what is due by now, and returns when it next has
+     * something to do, or SIM_NEVER. */
+    uint64_t (*advance)(struct sim_node *node);
+    void (*reset)(struct sim_node *node, enum sim_reset kind);
+    void (*state)(struct sim_node *node, struct sim_state state);
+};
+
+struct sim_model {
+    const char *name;
+    uint64_t boot_us;
+    struct sim_service service;
+
+    /* Fills node->dictionary, and may set node->device. */
+    bool (*init)(struct sim_node *node, struct err *err);
+    /* The hooks from here on are optional. This one also runs after a failed init. */
+    void (*free)(struct sim_node *node);
+    /* Makes a new device ready for its network: stores node->id, and node->port.bitrate or else a rate it has. */
+    void (*commission)(struct sim_node *node);
+
+    /* For a device that keeps an image file beside the network's state. */
+    bool (*create_image)(const char *path, struct err *err);
+    bool (*open_image)(struct sim_node *node, const char *path, struct err *err);
+    bool (*flush_image)(struct sim_node *node, struct err *err);
+
+    /* These stand in for sim_value_get and sim_value_set, after access, size and limits have been checked. */
+    enum sdo_abort (*read)(struct sim_node *node, const struct dictionary_entry *entry, struct buffer *value);
+    enum sdo_abort (*write)(struct sim_node *node, const struct dictionary_entry *entry, const uint8_t *value,
+                            size_t size);
+    /* For a device in which the size of a number is not always that of its entry's type. */
+    size_t (*size_of)(const struct sim_node *node, const struct dictionary_entry *entry);
+};
+
+/* In any letter case. ERR_INPUT lists the models. */
+const struct sim_model *sim_model_find(const char *name, struct err *err);

@@ -1,0 +1,181 @@
+#include "sim/node.h"
+
+#include "base/bytes.h"
+#include "base/quantity.h"
+#include "sim/emcy.h"
+#include "sim/values.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define COMMUNICATION_RESET_US US_PER_MS
+#define DELAY_MAX_US (60 * US_PER_S)
+
+static const struct sim_service *const common_services[] = { &sim_values_service, &sim_sdo_service, &sim_emcy_service };
+
+#define SERVICE_COUNT (COUNT_OF(common_services) + 1)
+
+static const struct sim_service *service_at(const struct sim_node *node, size_t position) {
+    return position < COUNT_OF(common_services) ? common_services[position] : &node->model->service;
+}
+
+void sim_node_send(struct sim_node *node, const struct frame *frame) {
+    (void)sim_port_send(&node->port, frame, node->delay_us);
+}
+
+static void reset(struct sim_node *node, enum sim_reset kind) {
+    sim_port_cancel(&node->port);
+    node->nmt = NMT_BOOTING;
+    node->boot_end_us =
+        sim_node_now_us(node) + (kind == SIM_RESET_NODE ? node->model->boot_us : COMMUNICATION_RESET_US);
+    for (size_t i = 0; i < SERVICE_COUNT; i++)
+        if (service_at(node, i)->reset)
+            service_at(node, i)->reset(node, kind);
+}
+
+static void finish_boot(struct sim_node *node) {
+    node->nmt = node->starts_itself ? NMT_OPERATIONAL : NMT_PRE_OPERATIONAL;
+    node->boot_end_us = 0;
+    sim_node_send(node, &(struct frame){ .id = (uint32_t)COB_ERROR_CONTROL + node->id, .length = 1 });
+}
+
+void sim_node_advance(struct sim_node *node) {
+    if (node->nmt == NMT_BOOTING && node->boot_end_us <= sim_node_now_us(node))
+        finish_boot(node);
+    uint64_t wake_us = node->nmt == NMT_BOOTING ? node->boot_end_us : SIM_NEVER;
+    for (size_t i = 0; i < SERVICE_COUNT; i++) {
+        const struct sim_service *service = service_at(node, i);
+        const uint64_t due_us = service->advance ? service->advance(node) : SIM_NEVER;
+        if (due_us < wake_us)
+            wake_us = due_us;
+    }
+    node->port.wake_us = wake_us;
+}
+
+static void obey_nmt(struct sim_node *node, const struct frame *frame) {
+    if (frame->length != 2 || (frame->data[1] != 0 && frame->data[1] != node->id))
+        return;
+    switch (frame->data[0]) {
+    case NMT_START:
+        node->nmt = NMT_OPERATIONAL;
+        break;
+    case NMT_STOP:
+        node->nmt = NMT_STOPPED;
+        break;
+    case NMT_ENTER_PRE_OPERATIONAL:
+        node->nmt = NMT_PRE_OPERATIONAL;
+        break;
+    case NMT_RESET_NODE:
+        reset(node, SIM_RESET_NODE);
+        break;
+    case NMT_RESET_COMMUNICATION:
+        reset(node, SIM_RESET_COMMUNICATION);
+        break;
+    default:
+        break;
+    }
+}
+
+static void on_frame(struct sim_port *port, const struct frame *frame) {
+    struct sim_node *node = (struct sim_node *)port;
+    if (node->nmt == NMT_BOOTING)
+        return;
+    if (frame_is(frame, COB_NMT)) {
+        obey_nmt(node, frame);
+    } else {
+        for (size_t i = 0; i < SERVICE_COUNT; i++)
+            if (service_at(node, i)->receive)
+                service_at(node, i)->receive(node, frame);
+    }
+    sim_node_advance(node);
+}
+
+static void on_wake(struct sim_port *port) {
+    sim_node_advance((struct sim_node *)port);
+}
+
+struct sim_node *sim_node_new(struct sim_network *network, const struct sim_model *model, struct err *err) {
+    static const struct sim_port_ops ops = { .receive = on_frame, .wake = on_wake };
+    struct sim_node *node = calloc(1, sizeof *node);
+    if (!node) {
+        (void)err_no_memory(err);
+        return NULL;
+    }
+    node->model = model;
+    node->delay_us = SIM_DEFAULT_DELAY_US;
+    if (sim_network_attach(network, &node->port, &ops, err) && model->init(node, err) && sim_values_init(node, err))
+        return node;
+    sim_node_free(node);
+    return NULL;
+}
+
+void sim_node_free(struct sim_node *node) {
+    if (!node)
+        return;
+    if (node->model->free)
+        node->model->free(node);
+    buffer_free(&node->sdo.data);
+    sim_values_free(node);
+    dictionary_free(&node->dictionary);
+    sim_network_detach(&node->port);
+    free(node);
+}
+
+void sim_node_switch_on(struct sim_node *node, uint8_t id) {
+    node->id = id;
+    node->port.bitrate = node->port.network->bitrate;
+    if (node->model->commission)
+        node->model->commission(node);
+    reset(node, SIM_RESET_NODE);
+    sim_node_advance(node);
+}
+
+static void nmt_state(struct sim_node *node, struct sim_state state) {
+    static const enum nmt_state known[] = { NMT_BOOTING, NMT_STOPPED, NMT_OPERATIONAL, NMT_PRE_OPERATIONAL };
+    const char *name = sim_state_text(state, "nmt", nmt_state_name(node->nmt));
+    for (size_t i = 0; i < COUNT_OF(known); i++) {
+        if (strcmp(name, nmt_state_name(known[i])) == 0) {
+            node->nmt = known[i];
+            return;
+        }
+    }
+    sim_state_reject(state, "nmt");
+}
+
+static void outbox_state(struct sim_queue *outbox, struct sim_state state) {
+    const size_t count = (size_t)sim_state_number(state, "count", outbox->count, outbox->capacity);
+    for (size_t i = 0; i < count; i++) {
+        struct sim_queued queued = state.loading ? (struct sim_queued){ 0 } : *sim_queue_at(outbox, i);
+        const struct sim_state item = sim_state_numbered(state, i + 1);
+        const struct frame_text saved = frame_format(&queued.frame);
+        const char *text = sim_state_text(item, "frame", saved.text);
+        queued.ready_us = sim_state_time(item, "ready_us", queued.ready_us);
+        if (state.loading &&
+            !(frame_parse(text, strlen(text), &queued.frame) && sim_queue_push(outbox, &queued.frame, queued.ready_us)))
+            sim_state_reject(item, "frame");
+    }
+}
+
+void sim_node_state(struct sim_node *node, struct sim_state state) {
+    node->id = (uint8_t)sim_state_number(state, "id", node->id, NODE_ID_MAX);
+    if (node->id == 0)
+        sim_state_reject(state, "id");
+    node->port.bitrate = sim_state_u32(state, "bitrate", node->port.bitrate);
+    node->delay_us = sim_state_number(state, "delay_us", node->delay_us, DELAY_MAX_US);
+    nmt_state(node, state);
+    node->boot_end_us = sim_state_time(state, "boot_end_us", node->boot_end_us);
+    node->starts_itself = sim_state_flag(state, "starts_itself", node->starts_itself);
+
+    const struct sim_state outbox = sim_state_child(state, "outbox");
+    outbox_state(&node->port.outbox, outbox);
+    sim_state_end(state, outbox);
+
+    for (size_t i = 0; i < SERVICE_COUNT; i++) {
+        const struct sim_service *service = service_at(node, i);
+        if (!service->state)
+            continue;
+        const struct sim_state child = sim_state_child(state, service->name);
+        service->state(node, child);
+        sim_state_end(state, child);
+    }
+}

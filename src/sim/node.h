@@ -1,0 +1,48 @@
+/* A generic CANopen node: the NMT state machine, around a list of services and a model. */
+#pragma once
+
+#include "canopen/protocol.h"
+#include "sim/model.h"
+#include "sim/network.h"
+#include "sim/sdo_server.h"
+
+#define SIM_DEFAULT_DELAY_US 50
+
+struct sim_node {
+    struct sim_port port;
+    const struct sim_model *model;
+    void *device;   /* the model's own */
+    char label[12]; /* names it and its image for good, whatever becomes of its node ID: 32, or 32-2 for a twin */
+
+    uint8_t id;
+    uint64_t delay_us; /* from a cause to the frame that answers it */
+    enum nmt_state nmt;
+    uint64_t boot_end_us;
+    bool starts_itself; /* goes operational after booting */
+
+    struct dictionary dictionary;
+    struct sim_value *values; /* one for each entry */
+    struct sim_sdo_server sdo;
+};
+
+/* Attaches a node, which does nothing until it has been switched on or given a saved state. */
+struct sim_node *sim_node_new(struct sim_network *network, const struct sim_model *model, struct err *err);
+void sim_node_free(struct sim_node *node);
+/* Switches a new device on, with this node ID and, if it can, the bus's bit rate. */
+void sim_node_switch_on(struct sim_node *node, uint8_t id);
+/* Saves or loads all but its model and label. */
+void sim_node_state(struct sim_node *node, struct sim_state state);
+/* Lets the services catch up, after the node has been changed from outside. */
+void sim_node_advance(struct sim_node *node);
+
+/* After the node's delay. As in a CAN controller, a frame that finds the outbox full is lost. */
+void sim_node_send(struct sim_node *node, const struct frame *frame);
+
+static inline uint64_t sim_node_now_us(const struct sim_node *node) {
+    return node->port.network->now_us;
+}
+
+/* Whether SDO and EMCY work in its NMT state. */
+static inline bool sim_node_communicates(const struct sim_node *node) {
+    return node->nmt == NMT_PRE_OPERATIONAL || node->nmt == NMT_OPERATIONAL;
+}

@@ -1,0 +1,170 @@
+#include "sim/sdo_server.h"
+
+#include "base/bytes.h"
+#include "sim/access.h"
+
+#include <string.h>
+
+/* The top three bits of a request. */
+enum request { DOWNLOAD_SEGMENT, INITIATE_DOWNLOAD, INITIATE_UPLOAD, UPLOAD_SEGMENT, CLIENT_ABORT };
+
+enum {
+    ANSWER_UPLOAD_SEGMENT = 0x00,
+    ANSWER_DOWNLOAD_SEGMENT = 0x20,
+    ANSWER_UPLOAD = 0x40,
+    ANSWER_DOWNLOAD = 0x60,
+    ANSWER_ABORT = 0x80,
+    TOGGLE = 0x10,
+    EXPEDITED = 0x02,
+    SIZE_GIVEN = 0x01,
+    LAST_SEGMENT = 0x01,
+    EXPEDITED_BYTES = 4,
+    SEGMENT_BYTES = 7,
+};
+
+static void end_transfer(struct sim_sdo_server *server) {
+    buffer_free(&server->data);
+    *server = (struct sim_sdo_server){ 0 };
+}
+
+static void put_header(uint8_t *answer, size_t command, struct object object) {
+    answer[0] = (uint8_t)command;
+    le_put(answer + 1, 2, object.index);
+    answer[3] = object.sub;
+}
+
+static enum sdo_abort initiate_upload(struct sim_node *node, uint8_t *answer) {
+    struct sim_sdo_server *server = &node->sdo;
+    const enum sdo_abort refusal = sim_object_read(node, server->object, &server->data);
+    if (refusal != SDO_OK)
+        return refusal;
+    const size_t size = server->data.size;
+    if (size > 0 && size <= EXPEDITED_BYTES) {
+        put_header(answer, ANSWER_UPLOAD | (EXPEDITED_BYTES - size) << 2 | EXPEDITED | SIZE_GIVEN, server->object);
+        memcpy(answer + 4, server->data.data, size);
+    } else {
+        put_header(answer, ANSWER_UPLOAD | SIZE_GIVEN, server->object);
+        le_put(answer + 4, 4, size);
+        server->phase = SIM_SDO_UPLOADING;
+    }
+    return SDO_OK;
+}
+
+static enum sdo_abort initiate_download(struct sim_node *node, const uint8_t *request, uint8_t *answer) {
+    struct sim_sdo_server *server = &node->sdo;
+    struct sim_size_range range;
+    const enum sdo_abort refusal = sim_object_write_sizes(node, server->object, &range);
+    if (refusal != SDO_OK)
+        return refusal;
+    put_header(answer, ANSWER_DOWNLOAD, server->object);
+    server->size_given = (request[0] & SIZE_GIVEN) != 0;
+    if (request[0] & EXPEDITED) {
+        size_t size = range.max < EXPEDITED_BYTES ? range.max : EXPEDITED_BYTES;
+        if (server->size_given)
+            size = EXPEDITED_BYTES - (size_t)(request[0] >> 2 & 3);
+        return sim_object_write(node, server->object, request + 4, size);
+    }
+    server->phase = SIM_SDO_DOWNLOADING;
+    server->size = server->size_given ? le_get32(request + 4) : 0;
+    return server->size_given ? sim_size_check(range, server->size) : SDO_OK;
+}
+
+static enum sdo_abort accept_segment(struct sim_sdo_server *server, enum sim_sdo_phase phase, uint8_t command) {
+    if (server->phase != phase)
+        return SDO_ABORT_COMMAND;
+    if (((command & TOGGLE) != 0) != server->toggle)
+        return SDO_ABORT_TOGGLE;
+    server->toggle = !server->toggle;
+    return SDO_OK;
+}
+
+static enum sdo_abort upload_segment(struct sim_sdo_server *server, const uint8_t *request, uint8_t *answer) {
+    const enum sdo_abort refusal = accept_segment(server, SIM_SDO_UPLOADING, request[0]);
+    if (refusal != SDO_OK)
+        return refusal;
+    const size_t left = server->data.size - server->position;
+    const size_t size = left < SEGMENT_BYTES ? left : SEGMENT_BYTES;
+    answer[0] = (uint8_t)(ANSWER_UPLOAD_SEGMENT | (size_t)(request[0] & TOGGLE) | (SEGMENT_BYTES - size) << 1);
+    if (size > 0)
+        memcpy(answer + 1, server->data.data + server->position, size);
+    server->position += (uint32_t)size;
+    if (size == left) {
+        answer[0] |= LAST_SEGMENT;
+        server->phase = SIM_SDO_IDLE;
+    }
+    return SDO_OK;
+}
+
+static enum sdo_abort download_segment(struct sim_node *node, const uint8_t *request, uint8_t *answer) {
+    struct sim_sdo_server *server = &node->sdo;
+    struct sim_size_range range = { 0 };
+    enum sdo_abort refusal = accept_segment(server, SIM_SDO_DOWNLOADING, request[0]);
+    if (refusal == SDO_OK)
+        refusal = sim_object_write_sizes(node, server->object, &range);
+    if (refusal != SDO_OK)
+        return refusal;
+    if (!buffer_append(&server->data, request + 1, SEGMENT_BYTES - (size_t)(request[0] >> 1 & 7)))
+        return SDO_ABORT_OUT_OF_MEMORY;
+    if (server->data.size > (server->size_given ? server->size : range.max))
+        return SDO_ABORT_TOO_LONG;
+    answer[0] = (uint8_t)(ANSWER_DOWNLOAD_SEGMENT | (request[0] & TOGGLE));
+    if (!(request[0] & LAST_SEGMENT))
+        return SDO_OK;
+    server->phase = SIM_SDO_IDLE;
+    if (server->data.size < server->size)
+        return SDO_ABORT_TOO_SHORT;
+    return sim_object_write(node, server->object, (const uint8_t *)buffer_text(&server->data), server->data.size);
+}
+
+static enum sdo_abort serve(struct sim_node *node, const uint8_t *request, uint8_t *answer) {
+    const int kind = request[0] >> 5;
+    if (kind == UPLOAD_SEGMENT)
+        return upload_segment(&node->sdo, request, answer);
+    if (kind == DOWNLOAD_SEGMENT)
+        return download_segment(node, request, answer);
+    /* Anything else begins anew, which frees a server that a dead client left in mid-transfer. */
+    end_transfer(&node->sdo);
+    node->sdo.object = object_at(le_get16(request + 1), request[3]);
+    if (kind == INITIATE_UPLOAD)
+        return initiate_upload(node, answer);
+    return kind == INITIATE_DOWNLOAD ? initiate_download(node, request, answer) : SDO_ABORT_COMMAND;
+}
+
+static void receive(struct sim_node *node, const struct frame *frame) {
+    if (!frame_is(frame, (uint32_t)COB_SDO_REQUEST + node->id) || frame->length != 8 || !sim_node_communicates(node))
+        return;
+    if (frame->data[0] >> 5 == CLIENT_ABORT) {
+        end_transfer(&node->sdo);
+        return;
+    }
+    struct frame answer = { .id = (uint32_t)COB_SDO_ANSWER + node->id, .length = 8 };
+    const enum sdo_abort refusal = serve(node, frame->data, answer.data);
+    if (refusal != SDO_OK) {
+        put_header(answer.data, ANSWER_ABORT, node->sdo.object);
+        le_put(answer.data + 4, 4, refusal);
+    }
+    if (refusal != SDO_OK || node->sdo.phase == SIM_SDO_IDLE)
+        end_transfer(&node->sdo);
+    sim_node_send(node, &answer);
+}
+
+static void reset(struct sim_node *node, enum sim_reset kind) {
+    (void)kind;
+    end_transfer(&node->sdo);
+}
+
+static void server_state(struct sim_node *node, struct sim_state state) {
+    struct sim_sdo_server *server = &node->sdo;
+    server->phase = (enum sim_sdo_phase)sim_state_number(state, "phase", server->phase, SIM_SDO_DOWNLOADING);
+    if (server->phase == SIM_SDO_IDLE)
+        return;
+    server->object.index = (uint16_t)sim_state_number(state, "index", server->object.index, UINT16_MAX);
+    server->object.sub = (uint8_t)sim_state_number(state, "sub", server->object.sub, UINT8_MAX);
+    server->toggle = sim_state_flag(state, "toggle", server->toggle);
+    sim_state_bytes(state, "data", &server->data);
+    server->position = (uint32_t)sim_state_number(state, "position", server->position, server->data.size);
+    server->size_given = sim_state_flag(state, "size_given", server->size_given);
+    server->size = sim_state_u32(state, "size", server->size);
+}
+
+const struct sim_service sim_sdo_service = { .name = "sdo", .receive = receive, .reset = reset, .state = server_state };
