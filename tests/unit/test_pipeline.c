@@ -67,12 +67,15 @@ static bool source_end(struct record_source *source, unsigned file, struct err *
 
 static bool sink_begin_card(struct record_sink *sink, const struct card_layout *layout, uint8_t files,
                             struct err *err) {
-    cr_expect_eq(rig_of(sink)->begins, 0);
+    (void)err;
+    cr_expect(rig_of(sink)->begins == 0 && layout == &rig_of(sink)->source.layout && files == 1);
     return true;
 }
 
 static bool sink_begin_file(struct record_sink *sink, unsigned file, const struct file_layout *layout,
                             struct err *err) {
+    (void)err;
+    cr_expect(rig_of(sink)->begins == 1 && layout == &rig_of(sink)->source.layout.files[file]);
     return true;
 }
 
@@ -84,10 +87,13 @@ static bool sink_write(struct record_sink *sink, const struct record *records, u
 }
 
 static bool sink_end_file(struct record_sink *sink, struct err *err) {
+    (void)err;
+    cr_expect_eq(rig_of(sink)->ends, 1);
     return true;
 }
 
 static bool sink_commit(struct record_sink *sink, struct err *err) {
+    (void)err;
     rig_of(sink)->commits++;
     return true;
 }
