@@ -11,7 +11,7 @@ static bool match_component(const struct plan_node *node, const cJSON *object, c
     if (name && !text_equal_nocase(wish->name, stored->name))
         return json_fail(node->file, name, err, "on the card this component is \"%s\"", text_shown(stored->name).text);
     if (type && wish->deftype != stored->deftype)
-        return json_fail(node->file, type, err, "on the card this component is a %s",
+        return json_fail(node->file, type, err, "on the card this component has type %s",
                          component_type(stored->deftype)->iec_name);
     return true;
 }
