@@ -173,7 +173,8 @@ static bool scan_comma(struct scanner *s, char closer) {
 
 bool json_scan(char *text, size_t size, struct json_scan *scan, struct err *err) {
     *scan = (struct json_scan){ .line = 1 };
-    struct scanner s = { .text = text, .at = text, .end = text + size, .scan = scan, .err = err };
+    struct scanner s = { .text = text, .end = text + size, .scan = scan, .err = err };
+    s.at = text;
     char closers[JSON_NESTING_LIMIT] = { 0 };
     size_t depth = 0;
     skip_blanks(&s);

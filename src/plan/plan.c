@@ -24,24 +24,27 @@ static bool parse_header(const struct json_file *file, const cJSON *object, stru
     return json_text(file, json_member(object, "$schema"), &schema, err);
 }
 
-static const struct plan_device *device_by_keys(const cJSON *object) {
+static bool choose_device_by_keys(struct plan_node *node) {
     for (size_t i = 0; i < COUNT_OF(devices); i++)
         for (const char *const *key = devices[i]->keys; *key; key++)
-            if (json_member(object, *key))
-                return devices[i];
-    return NULL;
+            if (json_member(node->source, *key)) {
+                node->device = devices[i];
+                return true;
+            }
+    return false;
+}
+
+/* A mistyped key is the likelier fault, so it is reported first. */
+static bool refuse_unknown_device(const struct plan_node *node, struct err *err) {
+    return json_check_object(node->file, node->source, node_keys, devices[0]->keys, err) &&
+           json_fail(node->file, node->source, err, "say what the node is, as in \"device\": \"%s\"",
+                     device_model_name(devices[0]->model));
 }
 
 static bool parse_device(struct plan_node *node, struct err *err) {
     const cJSON *item = json_member(node->source, "device");
-    if (!item) {
-        node->device = device_by_keys(node->source);
-        /* A mistyped key is the likelier fault, so it is reported first. */
-        return node->device ||
-               (json_check_object(node->file, node->source, node_keys, devices[0]->keys, err) &&
-                json_fail(node->file, node->source, err, "say what the node is, as in \"device\": \"%s\"",
-                          device_model_name(devices[0]->model)));
-    }
+    if (!item)
+        return choose_device_by_keys(node) || refuse_unknown_device(node, err);
     const char *names[COUNT_OF(devices) + 1] = { 0 };
     for (size_t i = 0; i < COUNT_OF(devices); i++)
         names[i] = device_model_name(devices[i]->model);

@@ -66,8 +66,11 @@ bool cr3101_read_card(struct sdo_client *client, uint8_t files, const uint8_t al
     if (!read_capacity(client, &capacity, err))
         return false;
     card_layout_init(layout, capacity);
-    if (!sdo_read_text(client, object_at(CR3101_CARD_NAME, 0), layout->name, sizeof layout->name, err))
+    /* The manual gives this name 11 characters, but its factory value 12. */
+    char name[TEXT_CAPACITY(CARD_NAME_LENGTH + 1)];
+    if (!sdo_read_text(client, object_at(CR3101_CARD_NAME, 0), name, sizeof name, err))
         return false;
+    text_copy(layout->name, sizeof layout->name, name);
     for (unsigned n = 0; n < CARD_FILES; n++) {
         struct file_layout *file = &layout->files[n];
         if (!sdo_read_number(client, object_at(CR3101_ALLOCATION, n + 1), 4, &file->size, err) ||
