@@ -5,6 +5,7 @@
 #include "cli/record_output.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -33,9 +34,11 @@ const struct cli_option option_utc_offset = { .name = "utc-offset",
 static const char *const extensions[] = { [TEXT_CSV] = "csv", [TEXT_JSON] = "json", [TEXT_JSON_LINES] = "jsonl" };
 
 static bool has_extension(const char *path, const char *extension) {
-    const size_t size = strlen(extension);
-    const size_t length = strlen(path) - (text_has_suffix_nocase(path, ".gz") ? strlen(".gz") : 0);
-    return length > size && path[length - size - 1] == '.' && strncasecmp(path + length - size, extension, size) == 0;
+    char plain[16];
+    char compressed[16];
+    snprintf(plain, sizeof plain, ".%s", extension);
+    snprintf(compressed, sizeof compressed, ".%s.gz", extension);
+    return text_has_suffix_nocase(path, plain) || text_has_suffix_nocase(path, compressed);
 }
 
 static bool format_by_name(const char *path, enum text_format *format, struct err *err) {
