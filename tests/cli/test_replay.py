@@ -134,3 +134,10 @@ def test_an_absent_interface_lists_the_others_safely(logger):
     logger.write("in.log", MIXED + "(4.0) \x1b[2J 181#00\n")
     error = logger("replay", "in.log", "--interface", "can7", status=2).stderr
     assert "only from can0, can1" in error and "\x1b" not in error
+
+
+def test_a_real_bus_needs_yes(canmem):
+    adapter = canmem.folder / canmem.write("adapter", "")
+    error = canmem("--bus", f"slcan:{adapter}", "replay", canmem.write("in.log", CLEAN), status=6).stderr
+    assert "move a machine" in error and "--yes" in error
+    assert adapter.read_bytes() == b""
