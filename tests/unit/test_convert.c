@@ -76,6 +76,14 @@ Test(convert, digits_match_printf_at_every_length) {
     }
 }
 
+Test(convert, real_is_shortest_also_at_a_power_of_two) {
+    char text[FLOAT_TEXT_CAPACITY];
+    float_text(0x6B000000, text);
+    cr_expect_str_eq(text, "1.5474251e+26");
+    float_text(0x8F800000, text);
+    cr_expect_str_eq(text, "-1.2621775e-29");
+}
+
 static void scaled(uint16_t deftype, double scale, double offset, uint32_t bits, char *text) {
     struct scaling scaling;
     scaling_init(&scaling, component_type(deftype), &(struct component_units){ true, scale, offset, "" });
