@@ -8,7 +8,7 @@ from harness import Canmem
 from traffic import assert_logged, read_log
 
 # The boat's bus ran at 250 kbit/s, so at the logger's 125 kbit/s a frame may queue behind a burst of others.
-TOLERANCE_US = 30_000
+TOLERANCE_US = 10_000
 
 
 @pytest.fixture
