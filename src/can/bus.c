@@ -43,6 +43,11 @@ int64_t bus_civil_us(const struct bus *bus) {
     return (int64_t)bus_now_us(bus) + bus->civil_offset_us;
 }
 
+void bus_set_filter(struct bus *bus, struct bus_filter filter) {
+    if (bus->ops->set_filter)
+        bus->ops->set_filter(bus, filter);
+}
+
 void bus_explain_silence(struct bus *bus, struct err *err) {
     if (bus->ops->explain_silence)
         bus->ops->explain_silence(bus, err);

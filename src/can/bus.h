@@ -9,6 +9,11 @@
 
 enum bus_wait { BUS_FRAME, BUS_TIMED_OUT, BUS_FAILED };
 
+/* Passes the 11-bit frames, data or remote, whose identifier has these bits. A mask of 0 passes every frame. */
+struct bus_filter {
+    uint32_t id, mask;
+};
+
 struct bus;
 
 struct bus_ops {
@@ -17,6 +22,8 @@ struct bus_ops {
     /* A frame that is already there comes first, even past the deadline. May time out early after a signal. */
     enum bus_wait (*receive)(struct bus *bus, uint64_t deadline_us, struct frame *frame, struct err *err);
     uint64_t (*now_us)(const struct bus *bus);
+    /* Optional. Frames that the filter does not pass may be dropped from now on, to spare the host. */
+    void (*set_filter)(struct bus *bus, struct bus_filter filter);
     /* Optional. Adds what the bus knows to a time-out's error, or replaces that with a better cause. */
     void (*explain_silence)(struct bus *bus, struct err *err);
     /* Sends what is queued, saves what there is to save, and frees the bus even if that fails. */
@@ -60,6 +67,7 @@ bool bus_wait_until(struct bus *bus, uint64_t deadline_us, struct err *err);
 uint64_t bus_now_us(const struct bus *bus);
 /* What "now" means for a device's clock. */
 int64_t bus_civil_us(const struct bus *bus);
+void bus_set_filter(struct bus *bus, struct bus_filter filter);
 void bus_explain_silence(struct bus *bus, struct err *err);
 /* Accepts NULL. */
 bool bus_close(struct bus *bus, struct err *err);
