@@ -1,5 +1,7 @@
 #include "can/bus.h"
 
+#include "can/claim.h"
+
 static void observe(struct bus *bus, const struct frame *frame, bool sent) {
     bus->stats.sent += sent;
     bus->stats.received += !sent;
@@ -54,5 +56,8 @@ void bus_explain_silence(struct bus *bus, struct err *err) {
 }
 
 bool bus_close(struct bus *bus, struct err *err) {
-    return !bus || bus->ops->close(bus, err);
+    if (!bus)
+        return true;
+    bus_release_claims(bus);
+    return bus->ops->close(bus, err);
 }

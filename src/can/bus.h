@@ -41,6 +41,13 @@ struct bus_tap {
     void *context;
 };
 
+#define BUS_CLAIMS 128
+
+struct bus_claim {
+    bool is_held;
+    int fd;
+};
+
 /* An implementation embeds this as its first member, and fills in the first group. */
 struct bus {
     const struct bus_ops *ops;
@@ -55,6 +62,8 @@ struct bus {
     struct job *job; /* borrowed; may be NULL */
     struct bus_tap tap;
     struct bus_stats stats;
+    struct bus *parent;                  /* of a view; see tasks.h */
+    struct bus_claim claims[BUS_CLAIMS]; /* see claim.h */
 };
 
 /* Both fail with ERR_INTERRUPTED once the job is to stop. */

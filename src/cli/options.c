@@ -8,7 +8,9 @@
 
 #define OPTION(variable, ...) const struct cli_option variable = { __VA_ARGS__ }
 
-OPTION(option_bus, .name = "bus", .letter = 'b', .value = "SPEC", .help = "The bus: sim:DIR (default $CANMEM_BUS)");
+OPTION(option_bus, .name = "bus", .letter = 'b', .value = "SPEC",
+       .help = "can0, slcan:/dev/ttyACM0, slcan:tcp://HOST:PORT, socketcand://HOST:PORT/can0 or sim:DIR (default "
+               "$CANMEM_BUS)");
 OPTION(option_node, .name = "node", .letter = 'n', .value = "ID",
        .help = "The node, 1..127 (default $CANMEM_NODE, else 32)");
 OPTION(option_bitrate, .name = "bitrate", .value = "RATE", .help = "Set the link's bit rate, such as 125k");
