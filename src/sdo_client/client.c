@@ -2,6 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/value.h"
+#include "can/claim.h"
 #include "sdo_client/transfer.h"
 
 #include <inttypes.h>
@@ -28,6 +29,9 @@ static void observe(struct sdo_client *client, const struct frame *frame) {
         const unsigned state = frame->data[0] & ~NMT_GUARD_TOGGLE;
         if (state == NMT_STOPPED || state == NMT_OPERATIONAL || state == NMT_PRE_OPERATIONAL)
             client->state = (enum nmt_state)state;
+    } else if (frame_is(frame, COB_SDO_REQUEST + client->node)) {
+        client->foreign_requests++;
+        client->anomalies++;
     }
 }
 
@@ -89,7 +93,7 @@ static bool run(struct sdo_client *client, struct sdo_transfer *transfer, struct
     request.node = client->node;
     request.timeout_us = client->timeout_us;
     /* What arrived before the request cannot be its answer. */
-    if (!sdo_client_listen(client, 0, err))
+    if (!bus_claim_node(client->bus, client->node, err) || !sdo_client_listen(client, 0, err))
         return false;
     const bool ran = drive(client, transfer, sdo_begin(transfer, &request, bus_now_us(client->bus)), err);
     client->answers += transfer->has_answer;

@@ -17,12 +17,14 @@ struct sdo_client {
     struct bus *bus; /* borrowed */
     uint8_t node;
     uint64_t timeout_us;
+    unsigned silence_limit; /* silent attempts after which a driver's read or write gives up; 0 for the default */
 
     /* Counters that only rise: compare them before and after a piece of work. */
     unsigned answers; /* transfers that got one */
     unsigned boot_ups;
-    unsigned strays;    /* answers that no transfer was waiting for */
-    unsigned anomalies; /* strays, time-outs and malformed answers */
+    unsigned strays;           /* answers that no transfer was waiting for */
+    unsigned foreign_requests; /* from another SDO client to this node */
+    unsigned anomalies;        /* strays, foreign requests, time-outs and malformed answers */
     unsigned emergencies;
     struct frame last_emergency;
     enum nmt_state state; /* from the last heartbeat or guard answer; NMT_UNKNOWN at first and after a boot-up */

@@ -171,6 +171,14 @@ struct sdo_step sdo_advance(struct sdo_transfer *transfer, const struct frame *r
     struct sdo_step step = wait_on;
     if (!sdo_is_running(transfer))
         return step;
+    if (rx && frame_is(rx, request_id(transfer)))
+        transfer->is_disturbed = true;
+    /* Segments name no object, so they might be the other client's. An abort would end that one's transfer too. */
+    if (transfer->is_disturbed && transfer->request.upload && transfer->state != SDO_INITIATING) {
+        err_format(&transfer->err, ERR_PROTOCOL, "another SDO client is talking to the node; stop it, and try again");
+        transfer->state = SDO_FAILED;
+        return step;
+    }
     if (rx && frame_is(rx, COB_SDO_ANSWER + transfer->request.node)) {
         step = on_answer(transfer, rx);
         if (!step.stray) {

@@ -26,6 +26,7 @@ struct sdo_transfer {
     bool toggle;
     size_t sent;
     bool has_answer;
+    bool is_disturbed; /* another client has sent the server a request */
     struct frame last_answer;
 
     /* The outcome. An upload's data may differ from the size announced; only the caller knows whether that matters. */

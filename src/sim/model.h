@@ -25,6 +25,7 @@ struct sim_service {
 struct sim_model {
     const char *name;
     uint64_t boot_us;
+    bool has_block_transfer;
     struct sim_service service;
 
     /* Fills node->dictionary, and may set node->device. */
@@ -45,6 +46,8 @@ struct sim_model {
                             size_t size);
     /* For a device in which the size of a number is not always that of its entry's type. */
     size_t (*size_of)(const struct sim_node *node, const struct dictionary_entry *entry);
+    /* The guard requests have stopped. Stands in for the EMCY 8130. */
+    void (*life_guarding_event)(struct sim_node *node);
 };
 
 /* In any letter case. ERR_INPUT lists the models. */

@@ -2,10 +2,12 @@
 
 #include "base/bytes.h"
 #include "base/text.h"
+#include "sim/controller/model.h"
 #include "sim/cr3101/model.h"
 
 static const struct sim_model *const models[] = {
     &sim_cr3101_model,
+    &sim_controller_model,
 };
 
 const struct sim_model *sim_model_find(const char *name, struct err *err) {

@@ -11,7 +11,8 @@
 #define COMMUNICATION_RESET_US US_PER_MS
 #define DELAY_MAX_US (60 * US_PER_S)
 
-static const struct sim_service *const common_services[] = { &sim_values_service, &sim_sdo_service, &sim_emcy_service };
+static const struct sim_service *const common_services[] = { &sim_values_service, &sim_sdo_service, &sim_emcy_service,
+                                                             &sim_error_control_service };
 
 #define SERVICE_COUNT (COUNT_OF(common_services) + 1)
 

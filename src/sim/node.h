@@ -2,6 +2,7 @@
 #pragma once
 
 #include "canopen/protocol.h"
+#include "sim/error_control.h"
 #include "sim/model.h"
 #include "sim/network.h"
 #include "sim/sdo_server.h"
@@ -23,6 +24,7 @@ struct sim_node {
     struct dictionary dictionary;
     struct sim_value *values; /* one for each entry */
     struct sim_sdo_server sdo;
+    struct sim_error_control error_control;
 };
 
 /* Attaches a node, which does nothing until it has been switched on or given a saved state. */
