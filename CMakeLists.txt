@@ -24,6 +24,7 @@ find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
+pkg_check_modules(SOCKETCAN REQUIRED IMPORTED_TARGET libsocketcan)
 
 add_subdirectory(src)
 if(CANMEM_TESTS)

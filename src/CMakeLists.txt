@@ -25,7 +25,7 @@ endfunction()
 
 layer(base ZLIB::ZLIB m)
 layer(records canmem_base)
-layer(can canmem_base Threads::Threads)
+layer(can canmem_base Threads::Threads PkgConfig::SOCKETCAN)
 layer(canopen canmem_can)
 layer(cardfs canmem_records)
 layer(convert canmem_records Threads::Threads)
