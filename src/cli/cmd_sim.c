@@ -4,6 +4,7 @@
 #include "base/quantity.h"
 #include "base/text.h"
 #include "cli/cli.h"
+#include "cli/cmd_serve.h"
 #include "sim/folder.h"
 
 #include <stdio.h>
@@ -127,9 +128,9 @@ const struct command sim_commands[] = {
       .min_operands = 2,
       .max_operands = ANY_NUMBER,
       .summary = "Make a virtual network in a folder",
-      .details = "Other commands reach it with --bus sim:DIR, and it stays powered between them. The model is cr3101,\n"
-                 "which comes with an empty 16 MiB card, the image DIR/NODE.img. --bitrate sets the bus and its\n"
-                 "devices; the default is 125k.",
+      .details = "Other commands reach it with --bus sim:DIR, and it stays powered between them. An unknown MODEL is\n"
+                 "answered with the list of models. A cr3101 comes with an empty 16 MiB card, the image DIR/NODE.img.\n"
+                 "--bitrate sets the bus and its devices; the default is 125k.",
       .examples = "canmem sim create net cr3101@32\n"
                   "canmem sim create rig cr3101@32 cr3101@33 --bitrate 250k --start 2024-05-06T07:00",
       .options = create_options,
@@ -141,5 +142,17 @@ const struct command sim_commands[] = {
       .summary = "Show a virtual network's clock and nodes",
       .examples = "canmem sim status net",
       .run = run_status },
+    { .name = "sim serve",
+      .operands = "DIR",
+      .min_operands = 1,
+      .max_operands = 1,
+      .summary = "Run a virtual network in real time for other programs",
+      .details = "SPEC is a SocketCAN interface, slcan:pty, slcan:tcp://ADDR:PORT or socketcand://ADDR:PORT; port 0\n"
+                 "picks a free one. For each it prints \"ready\" and what to give to --bus. It runs until Ctrl-C or\n"
+                 "SIGTERM, then saves the network and exits 0.",
+      .examples = "canmem sim serve net --listen slcan:tcp://127.0.0.1:0\n"
+                  "canmem sim serve net --listen vcan0 --listen slcan:pty --trace served.log",
+      .options = serve_options,
+      .run = run_serve },
     { 0 },
 };

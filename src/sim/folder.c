@@ -51,6 +51,19 @@ static bool exists(const char *path) {
     return lstat(path, &status) == 0;
 }
 
+/* The mark is a second kind of lock on the folder, so it ends with its process and leaves no file behind. */
+void sim_folder_mark_served(struct sim_folder *folder) {
+    (void)fcntl(folder->lock_fd, F_OFD_SETLK, &(struct flock){ .l_type = F_RDLCK });
+}
+
+static bool report_busy(const struct sim_folder *folder, const char *path, struct err *err) {
+    struct flock mark = { .l_type = F_WRLCK };
+    if (fcntl(folder->lock_fd, F_OFD_GETLK, &mark) != 0 || mark.l_type == F_UNLCK)
+        return err_set(err, ERR_BUS, "the virtual network %s is in use by another command; let that end first", path);
+    err_format(err, ERR_BUS, "the virtual network %s is in use by a server, `canmem sim serve`", path);
+    return err_hint(err, "Give --bus what the server printed after \"ready\", or stop the server.");
+}
+
 static bool take_lock(struct sim_folder *folder, const char *path, struct err *err) {
     if (!realpath(path, folder->path))
         return err_errno(err, "cannot open %s", path);
@@ -61,8 +74,7 @@ static bool take_lock(struct sim_folder *folder, const char *path, struct err *e
         if (errno != EWOULDBLOCK)
             return err_errno(err, "cannot lock %s", path);
         if (waited_ms >= LOCK_WAIT_MS)
-            return err_set(err, ERR_BUS, "the virtual network %s is in use by another command; let that end first",
-                           path);
+            return report_busy(folder, path, err);
         nanosleep(&(struct timespec){ .tv_nsec = LOCK_RETRY_MS * 1000000L }, NULL);
     }
     return true;

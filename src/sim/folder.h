@@ -37,6 +37,8 @@ bool sim_folder_check_setup(const char *path, const struct sim_setup *setup, str
 struct sim_folder *sim_folder_create(const char *path, const struct sim_setup *setup, struct err *err);
 /* Takes the folder's lock, after a short wait if another command has it. */
 struct sim_folder *sim_folder_open(const char *path, struct err *err);
+/* Lets a command that finds the folder locked say that a server has it. */
+void sim_folder_mark_served(struct sim_folder *folder);
 /* Flushes the images and replaces the state. Also reports a failure of the network. */
 bool sim_folder_save(struct sim_folder *folder, struct err *err);
 /* Does not save. Ports other than the nodes must have been detached. */
