@@ -11,7 +11,7 @@ declare -rA PACKAGES=(
     [build]="gcc libc6-dev cmake ninja-build pkg-config libcjson-dev libsocketcan-dev zlib1g-dev"
     [test]="libcriterion-dev python3 python3-pytest python3-pytest-xdist python3-can tshark can-utils"
     [socketcan]="iproute2 can-utils"
-    [guest]="qemu-system-x86 busybox-static cpio kmod xz-utils zstd"
+    [guest]="qemu-system-x86 cpio kmod xz-utils zstd"
     [bench]="hyperfine python3 python3-can"
     [lint]="git clang-format clang-tidy shellcheck black flake8 mypy"
 )
@@ -34,18 +34,26 @@ is_installed() {
     dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null | grep -x installed >/dev/null
 }
 
-apt_install() {
+apt_as_root() {
     local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120)
+    ((EUID == 0)) || apt=(sudo "${apt[@]}")
+    "${apt[@]}" "$@" </dev/null >&2
+}
+
+# One unreachable third-party source fails the update, though the packages may well be available.
+apt_update() {
+    apt_as_root update || say "apt-get update failed; trying with the package lists as they are"
+}
+
+apt_install() {
     if ((EUID == 0)); then
         say "Installing missing packages: $*"
     else
         command -v sudo >/dev/null || die "packages are missing. As root, run: apt-get install $*"
         say "Installing missing packages, with sudo: $*"
-        apt=(sudo "${apt[@]}")
     fi
-    # One unreachable third-party source fails the update, though the packages may well be available.
-    "${apt[@]}" update || say "apt-get update failed; trying with the package lists as they are"
-    "${apt[@]}" install --yes --no-install-recommends "$@" </dev/null >&2 ||
+    apt_update
+    apt_as_root install --yes --no-install-recommends "$@" ||
         die "could not install the packages. As root, run: apt-get install $*"
 }
 
@@ -95,4 +103,9 @@ build() {
         printf '%s\n' "$log" >&2
         die "the build failed"
     fi
+}
+
+# Whether vcan0 is up here, and really is a virtual link.
+host_has_vcan() {
+    [[ $(ip -oneline link show up type vcan 2>/dev/null) == *': vcan0: '* ]]
 }
