@@ -32,7 +32,17 @@ enum sdo_answer_specifier {
 /* In a segment. */
 #define SDO_LAST_SEGMENT 0x01u
 #define SDO_TOGGLE 0x10u
+/* In the commands of a block transfer. */
+#define SDO_BLOCK_SUBCOMMAND_MASK 0x03u
+#define SDO_BLOCK_END 0x01u
+#define SDO_BLOCK_ACKNOWLEDGE 0x02u
+#define SDO_BLOCK_START 0x03u
+#define SDO_BLOCK_SIZE_GIVEN 0x02u
+#define SDO_BLOCK_CRC 0x04u
+/* In a block's segment, beside its number. As that is never 0, no segment starts with SDO_ABORT. */
+#define SDO_BLOCK_LAST_SEGMENT 0x80u
 
+#define SDO_BLOCK_SEGMENTS_MAX 127u
 #define SDO_EXPEDITED_BYTES 4u
 #define SDO_SEGMENT_BYTES 7u
 

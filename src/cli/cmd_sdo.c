@@ -15,6 +15,9 @@ static const struct cli_option option_type = {
 };
 static const struct cli_option option_hex = { .name = "hex", .help = "Print the value in hexadecimal" };
 static const struct cli_option option_in = { .name = "in", .value = "FILE", .help = "Write the bytes of this file" };
+static const struct cli_option option_block = {
+    .name = "block", .help = "Use block transfer, which is quicker for large values, if the device has it"
+};
 
 /* What one run of either command works on. */
 struct access_job {
@@ -84,8 +87,10 @@ static bool print_value(const struct cli *cli, const struct access_job *access, 
 static bool read_object(struct cli *cli, struct access_job *access, struct err *err) {
     const char *path = cli_value(cli, &option_output);
     if (!parse_target(cli, access, err) || !cli_client(cli, &access->client, err) ||
-        (!access->type && !device_object_type(&access->client, access->object, &access->type, err)) ||
-        !sdo_upload(&access->client, access->object, access->type, &access->data, err))
+        (!access->type && !device_object_type(&access->client, access->object, &access->type, err)))
+        return false;
+    access->client.prefers_blocks = cli_flag(cli, &option_block);
+    if (!sdo_upload(&access->client, access->object, access->type, &access->data, err))
         return false;
     if (!access->type)
         access->type = guess_type(&access->data);
@@ -125,6 +130,7 @@ static bool write_object(struct cli *cli, struct access_job *access, struct err 
     if (!parse_target(cli, access, err) || !load_value(cli, access, err) ||
         (!access->client.bus && !cli_client(cli, &access->client, err)))
         return false;
+    access->client.prefers_blocks = cli_flag(cli, &option_block);
     access->client.timeout_us = sdo_write_timeout(access->object, cli->timeout_us);
     if (!cli->dry_run && !sdo_download(&access->client, access->object, access->data.data, access->data.size, err))
         return false;
@@ -153,8 +159,9 @@ static bool run_write(struct cli *cli, struct err *err) {
     return ok;
 }
 
-static const struct cli_option *const read_options[] = { &option_type, &option_hex, &option_output, NULL };
-static const struct cli_option *const write_options[] = { &option_type, &option_in, NULL };
+static const struct cli_option *const read_options[] = { &option_type, &option_hex, &option_output, &option_block,
+                                                         NULL };
+static const struct cli_option *const write_options[] = { &option_type, &option_in, &option_block, NULL };
 
 const struct command sdo_commands[] = {
     { .name = "sdo read",

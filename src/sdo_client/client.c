@@ -1,6 +1,7 @@
 #include "sdo_client/client.h"
 
 #include "base/bytes.h"
+#include "base/quantity.h"
 #include "base/value.h"
 #include "can/claim.h"
 #include "sdo_client/transfer.h"
@@ -10,6 +11,10 @@
 
 /* Bounds the time spent on old frames on a bus that never pauses. */
 #define STALE_FRAME_LIMIT 4096
+/* A shorter transfer shows no progress, which leaves the bar to the job that it is part of. */
+#define PROGRESS_FROM_BYTES 1024
+/* Some servers answer an abort with one of their own, which must not pass for the refusal of the next request. */
+#define PAUSE_AFTER_ABORT_US (50 * US_PER_MS)
 
 void sdo_client_init(struct sdo_client *client, struct bus *bus, uint8_t node, uint64_t timeout_us) {
     *client = (struct sdo_client){ .bus = bus, .node = node, .timeout_us = timeout_us, .state = NMT_UNKNOWN };
@@ -73,6 +78,14 @@ static bool abandon(struct sdo_client *client, const struct sdo_transfer *transf
     return false;
 }
 
+static void report_progress(const struct sdo_client *client, const struct sdo_transfer *transfer, bool is_over) {
+    const struct sdo_request *request = &transfer->request;
+    const size_t total = request->upload ? transfer->announced_size : request->size;
+    const size_t done = request->upload ? request->upload->size : transfer->sent;
+    if (total >= PROGRESS_FROM_BYTES && (is_over || done < total))
+        job_progress(client->bus->job, object_format(request->object).text, "bytes", is_over ? total : done, total);
+}
+
 static bool drive(struct sdo_client *client, struct sdo_transfer *transfer, struct sdo_step step, struct err *err) {
     for (;;) {
         if (step.stray)
@@ -81,6 +94,8 @@ static bool drive(struct sdo_client *client, struct sdo_transfer *transfer, stru
             return abandon(client, transfer, err);
         if (!sdo_is_running(transfer))
             return true;
+        if (step.send && transfer->block.sequence <= 1)
+            report_progress(client, transfer, false);
         struct frame frame;
         const enum bus_wait result = sdo_client_receive(client, transfer->deadline_us, &frame, err);
         if (result == BUS_FAILED)
@@ -89,18 +104,25 @@ static bool drive(struct sdo_client *client, struct sdo_transfer *transfer, stru
     }
 }
 
-static bool run(struct sdo_client *client, struct sdo_transfer *transfer, struct sdo_request request, struct err *err) {
+static bool run_once(struct sdo_client *client, struct sdo_transfer *transfer, struct sdo_request request,
+                     struct err *err) {
     request.node = client->node;
     request.timeout_us = client->timeout_us;
+    request.bitrate = client->bus->bitrate;
+    transfer->was_declined = false;
     /* What arrived before the request cannot be its answer. */
     if (!bus_claim_node(client->bus, client->node, err) || !sdo_client_listen(client, 0, err))
         return false;
     const bool ran = drive(client, transfer, sdo_begin(transfer, &request, bus_now_us(client->bus)), err);
+    report_progress(client, transfer, true);
+    client->bus->stats.retries += transfer->repeats;
     client->answers += transfer->has_answer;
     client->has_answered |= transfer->has_answer;
     if (!ran || transfer->state == SDO_DONE)
         return ran;
     *err = transfer->err;
+    if (transfer->was_declined)
+        return false;
     client->anomalies += sdo_is_garbled(err);
     if (err->code != ERR_TIMEOUT)
         return false;
@@ -108,6 +130,23 @@ static bool run(struct sdo_client *client, struct sdo_transfer *transfer, struct
                     "after \"canmem nmt preop\".");
     bus_explain_silence(client->bus, err);
     return false;
+}
+
+/* Devices decline a block transfer with all sorts of codes. If the object is at fault, the normal one says so too. */
+static bool run(struct sdo_client *client, struct sdo_transfer *transfer, struct sdo_request request, struct err *err) {
+    request.in_blocks = client->prefers_blocks;
+    if (run_once(client, transfer, request, err))
+        return true;
+    if (!transfer->was_declined || err->code == ERR_INTERRUPTED || err->code == ERR_BUS)
+        return false;
+    if (err->code == ERR_TIMEOUT && !sdo_client_listen(client, PAUSE_AFTER_ABORT_US, err))
+        return false;
+    request.in_blocks = false;
+    if (!run_once(client, transfer, request, err))
+        return false;
+    job_note(client->bus->job, "node %u declined a block transfer of %s, so a normal one was used", client->node,
+             object_format(request.object).text);
+    return true;
 }
 
 static bool check_announced_size(struct sdo_client *client, const struct sdo_transfer *transfer,

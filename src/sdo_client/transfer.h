@@ -7,7 +7,7 @@
 #include "canopen/abort.h"
 #include "canopen/object.h"
 
-enum sdo_state { SDO_INITIATING, SDO_SEGMENTS, SDO_DONE, SDO_FAILED };
+enum sdo_state { SDO_INITIATING, SDO_SEGMENTS, SDO_BLOCKS, SDO_BLOCK_ENDING, SDO_DONE, SDO_FAILED };
 
 struct sdo_request {
     uint8_t node;
@@ -17,6 +17,18 @@ struct sdo_request {
     size_t upload_limit;
     const uint8_t *data; /* borrowed; what to download */
     size_t size;
+    bool in_blocks;
+    uint32_t bitrate; /* paces a block's segments; 0 if unknown */
+};
+
+struct sdo_block {
+    bool has_crc;
+    unsigned size;     /* in segments, as the server asked for a download */
+    unsigned sequence; /* the last segment sent, or received in order */
+    unsigned heard;    /* segments of this block in any order */
+    unsigned fruitless;
+    bool was_prompted;
+    uint64_t frame_us, wire_free_us; /* when the segments queued so far can have left */
 };
 
 struct sdo_transfer {
@@ -28,11 +40,14 @@ struct sdo_transfer {
     bool has_answer;
     bool is_disturbed; /* another client has sent the server a request */
     struct frame last_answer;
+    struct sdo_block block;
 
     /* The outcome. An upload's data may differ from the size announced; only the caller knows whether that matters. */
     bool is_expedited, size_announced;
     uint32_t announced_size;
     bool confirmed_as_sub_0; /* the confirmation named the right index, but sub-index 0 */
+    bool was_declined;       /* a block transfer was refused or ignored before any data moved */
+    unsigned repeats;        /* of blocks or parts of them */
     struct err err;          /* once SDO_FAILED */
 };
 

@@ -2,11 +2,20 @@
 
 #include "base/bytes.h"
 #include "sim/access.h"
+#include "sim/sdo_block_server.h"
 
 #include <string.h>
 
 /* The top three bits of a request. */
-enum request { DOWNLOAD_SEGMENT, INITIATE_DOWNLOAD, INITIATE_UPLOAD, UPLOAD_SEGMENT, CLIENT_ABORT };
+enum request {
+    DOWNLOAD_SEGMENT,
+    INITIATE_DOWNLOAD,
+    INITIATE_UPLOAD,
+    UPLOAD_SEGMENT,
+    CLIENT_ABORT,
+    BLOCK_UPLOAD,
+    BLOCK_DOWNLOAD
+};
 
 enum {
     ANSWER_UPLOAD_SEGMENT = 0x00,
@@ -116,36 +125,59 @@ static enum sdo_abort download_segment(struct sim_node *node, const uint8_t *req
     return sim_object_write(node, server->object, (const uint8_t *)buffer_text(&server->data), server->data.size);
 }
 
-static enum sdo_abort serve(struct sim_node *node, const uint8_t *request, uint8_t *answer) {
+/* Any initiation begins anew, which frees a server that a dead client left in mid-transfer. */
+static void begin_transfer(struct sim_sdo_server *server, const uint8_t *request) {
+    end_transfer(server);
+    server->object = object_at(le_get16(request + 1), request[3]);
+}
+
+static enum sdo_abort serve_normal(struct sim_node *node, const uint8_t *request, uint8_t *answer) {
     const int kind = request[0] >> 5;
     if (kind == UPLOAD_SEGMENT)
         return upload_segment(&node->sdo, request, answer);
     if (kind == DOWNLOAD_SEGMENT)
         return download_segment(node, request, answer);
-    /* Anything else begins anew, which frees a server that a dead client left in mid-transfer. */
-    end_transfer(&node->sdo);
-    node->sdo.object = object_at(le_get16(request + 1), request[3]);
+    begin_transfer(&node->sdo, request);
     if (kind == INITIATE_UPLOAD)
         return initiate_upload(node, answer);
     return kind == INITIATE_DOWNLOAD ? initiate_download(node, request, answer) : SDO_ABORT_COMMAND;
 }
 
+/* Sends any answer but a refusal. */
+static enum sdo_abort serve(struct sim_node *node, const uint8_t *request) {
+    const int kind = request[0] >> 5;
+    if (sim_block_expects(&node->sdo, request))
+        return sim_block_continue(node, request);
+    if (kind == CLIENT_ABORT) {
+        end_transfer(&node->sdo);
+        return SDO_OK;
+    }
+    if (node->model->has_block_transfer && (kind == BLOCK_UPLOAD || kind == BLOCK_DOWNLOAD)) {
+        if (request[0] & (kind == BLOCK_UPLOAD ? 3 : 1)) /* a later step, which names no object */
+            return SDO_ABORT_COMMAND;
+        begin_transfer(&node->sdo, request);
+        return kind == BLOCK_UPLOAD ? sim_block_initiate_upload(node, request)
+                                    : sim_block_initiate_download(node, request);
+    }
+    struct frame answer = { .id = (uint32_t)COB_SDO_ANSWER + node->id, .length = 8 };
+    const enum sdo_abort refusal = serve_normal(node, request, answer.data);
+    if (refusal == SDO_OK)
+        sim_node_send(node, &answer);
+    return refusal;
+}
+
 static void receive(struct sim_node *node, const struct frame *frame) {
     if (!frame_is(frame, (uint32_t)COB_SDO_REQUEST + node->id) || frame->length != 8 || !sim_node_communicates(node))
         return;
-    if (frame->data[0] >> 5 == CLIENT_ABORT) {
-        end_transfer(&node->sdo);
-        return;
-    }
-    struct frame answer = { .id = (uint32_t)COB_SDO_ANSWER + node->id, .length = 8 };
-    const enum sdo_abort refusal = serve(node, frame->data, answer.data);
+    const enum sdo_abort refusal = serve(node, frame->data);
     if (refusal != SDO_OK) {
-        put_header(answer.data, ANSWER_ABORT, node->sdo.object);
-        le_put(answer.data + 4, 4, refusal);
+        struct frame abort = { .id = (uint32_t)COB_SDO_ANSWER + node->id, .length = 8 };
+        put_header(abort.data, ANSWER_ABORT, node->sdo.object);
+        le_put(abort.data + 4, 4, refusal);
+        sim_node_send(node, &abort);
     }
     if (refusal != SDO_OK || node->sdo.phase == SIM_SDO_IDLE)
         end_transfer(&node->sdo);
-    sim_node_send(node, &answer);
 }
 
 static void reset(struct sim_node *node, enum sim_reset kind) {
@@ -155,7 +187,7 @@ static void reset(struct sim_node *node, enum sim_reset kind) {
 
 static void server_state(struct sim_node *node, struct sim_state state) {
     struct sim_sdo_server *server = &node->sdo;
-    server->phase = (enum sim_sdo_phase)sim_state_number(state, "phase", server->phase, SIM_SDO_DOWNLOADING);
+    server->phase = (enum sim_sdo_phase)sim_state_number(state, "phase", server->phase, SIM_SDO_SENT_BLOCKS);
     if (server->phase == SIM_SDO_IDLE)
         return;
     server->object.index = (uint16_t)sim_state_number(state, "index", server->object.index, UINT16_MAX);
@@ -165,6 +197,9 @@ static void server_state(struct sim_node *node, struct sim_state state) {
     server->position = (uint32_t)sim_state_number(state, "position", server->position, server->data.size);
     server->size_given = sim_state_flag(state, "size_given", server->size_given);
     server->size = sim_state_u32(state, "size", server->size);
+    sim_block_state(server, state);
 }
 
-const struct sim_service sim_sdo_service = { .name = "sdo", .receive = receive, .reset = reset, .state = server_state };
+const struct sim_service sim_sdo_service = {
+    .name = "sdo", .receive = receive, .advance = sim_block_advance, .reset = reset, .state = server_state
+};
