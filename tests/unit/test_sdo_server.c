@@ -4,6 +4,7 @@
 #include "sdo_client/client.h"
 #include "sim/access.h"
 #include "sim/controller/model.h"
+#include "sim/cr3101/model.h"
 
 #include <criterion/criterion.h>
 #include <string.h>
@@ -68,7 +69,7 @@ static void keep_progress(void *context, const struct job_progress *progress) {
     rig->last_report = *progress;
 }
 
-static void rig_init(struct rig *rig, uint32_t bitrate) {
+static void rig_init_with(struct rig *rig, const struct sim_model *model, uint32_t bitrate) {
     static const struct sim_port_ops port_ops = { .receive = hear };
     static const struct bus_ops ops = { .send = send_frame, .receive = receive_frame, .now_us = read_clock };
     *rig = (struct rig){ .bus = { .ops = &ops, .bitrate = bitrate, .job = &rig->job },
@@ -76,13 +77,17 @@ static void rig_init(struct rig *rig, uint32_t bitrate) {
                          .network.bitrate = bitrate,
                          .host.rig = rig };
     cr_assert(sim_queue_init(&rig->inbox, SIM_OUTBOX_FRAMES));
-    rig->node = sim_node_new(&rig->network, &sim_controller_model, &rig->err);
+    rig->node = sim_node_new(&rig->network, model, &rig->err);
     cr_assert_not_null(rig->node);
     sim_node_switch_on(rig->node, 5);
-    sim_network_run_until(&rig->network, US_PER_S);
+    sim_network_run_until(&rig->network, model->boot_us + US_PER_S);
     cr_assert(sim_network_attach(&rig->network, &rig->host.port, &port_ops, &rig->err));
     sdo_client_init(&rig->client, &rig->bus, 5, SDO_DEFAULT_TIMEOUT_US);
     rig->client.prefers_blocks = true;
+}
+
+static void rig_init(struct rig *rig, uint32_t bitrate) {
+    rig_init_with(rig, &sim_controller_model, bitrate);
 }
 
 static void rig_free(struct rig *rig) {
@@ -277,5 +282,16 @@ Test(error_control, guarding_toggles_and_life_guarding_starts_with_the_first_req
     expect_within(&rig, 1000, "");
     exchange(&rig, "000#8205", "705#00");
     exchange(&rig, "705#R1", "705#7F");
+    rig_free(&rig);
+}
+
+Test(error_control, logger_is_guarded_on_its_100E_and_has_no_heartbeat) {
+    struct rig rig;
+    rig_init_with(&rig, &sim_cr3101_model, 125000);
+    exchange(&rig, "705#R1", "705#7F");
+    exchange(&rig, "605#230E1000E0060000", "585#600E100000000000");
+    exchange(&rig, "705#R1", "");
+    exchange(&rig, "6E0#R1", "6E0#FF");
+    exchange(&rig, "605#2B17100064000000", "585#8017100000000206");
     rig_free(&rig);
 }
