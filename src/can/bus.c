@@ -37,6 +37,11 @@ bool bus_wait_until(struct bus *bus, uint64_t deadline_us, struct err *err) {
     return result != BUS_FAILED;
 }
 
+uint64_t bus_wire_time_us(const struct bus *bus, uint64_t frames) {
+    const uint64_t longest_standard_frame_bits = 135;
+    return frames * longest_standard_frame_bits * 1000000 / (bus->bitrate ? bus->bitrate : 125000);
+}
+
 uint64_t bus_now_us(const struct bus *bus) {
     return bus->ops->now_us(bus);
 }

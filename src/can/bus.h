@@ -72,6 +72,9 @@ enum bus_wait bus_receive(struct bus *bus, uint64_t deadline_us, struct frame *f
 /* Lets time pass, and drops what arrives meanwhile. */
 bool bus_wait_until(struct bus *bus, uint64_t deadline_us, struct err *err);
 
+/* The longest that this many frames take on the wire. Where the bit rate is unknown, 125k is assumed. */
+uint64_t bus_wire_time_us(const struct bus *bus, uint64_t frames);
+
 /* Monotonic. */
 uint64_t bus_now_us(const struct bus *bus);
 /* What "now" means for a device's clock. */

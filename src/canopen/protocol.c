@@ -15,3 +15,9 @@ const char *nmt_state_name(enum nmt_state state) {
     }
     return "unknown";
 }
+
+enum nmt_state nmt_reported_state(const struct frame *frame) {
+    const unsigned state = frame->remote ? 0 : frame->data[0] & ~NMT_GUARD_TOGGLE;
+    return state == NMT_STOPPED || state == NMT_OPERATIONAL || state == NMT_PRE_OPERATIONAL ? (enum nmt_state)state
+                                                                                            : NMT_UNKNOWN;
+}

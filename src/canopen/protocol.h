@@ -1,7 +1,7 @@
 /* The identifiers and codes of CiA 301 that both ends of a bus know. */
 #pragma once
 
-#include "can/frame.h"
+#include "can/bus.h"
 
 #define NODE_ID_MAX 127
 
@@ -16,6 +16,17 @@ enum cob_base {
     COB_SDO_REQUEST = 0x600,
     COB_ERROR_CONTROL = 0x700,
 };
+
+/* Passes the identifiers of the predefined connection set that belong to a node. */
+static inline struct bus_filter node_filter(uint8_t node) {
+    return (struct bus_filter){ .id = node, .mask = NODE_ID_MAX };
+}
+
+/* The node that sent an 11-bit data frame on this base's identifier; 0 for any other frame. */
+static inline uint8_t frame_sender(const struct frame *frame, enum cob_base base) {
+    const uint8_t node = frame->id & NODE_ID_MAX;
+    return frame_is(frame, (uint32_t)base + node) ? node : 0;
+}
 
 /* Flags in a COB-ID object. */
 #define COB_ID_INVALID 0x80000000u
@@ -49,3 +60,5 @@ enum nmt_state {
 
 /* "booting", "stopped", "operational", "pre-operational" or "unknown". */
 const char *nmt_state_name(enum nmt_state state);
+/* What a heartbeat or guard answer says; NMT_UNKNOWN for a boot-up message, and for anything else. */
+enum nmt_state nmt_reported_state(const struct frame *frame);

@@ -43,7 +43,7 @@ bool cli_duration(const struct cli *cli, const struct cli_option *option, uint64
 
 /* Opens the bus on first use, with --trace and --stats. It is closed when the handler has returned. */
 struct bus *cli_bus(struct cli *cli, struct err *err);
-/* A client for --node on that bus. */
+/* A client for --node on that bus, which from then on may drop other nodes' frames. */
 bool cli_client(struct cli *cli, struct sdo_client *client, struct err *err);
 /* ERR_UNSAFE on a real bus without --yes. `risk` says what could happen. */
 bool cli_require_yes(struct cli *cli, const char *risk, struct err *err);

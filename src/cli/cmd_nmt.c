@@ -1,5 +1,6 @@
 #include "cli/cli.h"
 #include "sdo_client/nmt.h"
+#include "sdo_client/nmt_state.h"
 
 #include <stdio.h>
 
@@ -32,11 +33,29 @@ static bool send_command(struct cli *cli, enum nmt_command command, struct err *
         return false;
     if (cli->dry_run)
         return report(cli, to_all, err);
-    if (is_reset && !to_all)
-        return nmt_reset(&client, command, cli->node, err) && report(cli, to_all, err);
-    return nmt_send(client.bus, command, to_all ? NMT_ALL_NODES : cli->node, err) &&
-           (!is_reset || bus_wait_until(client.bus, bus_now_us(client.bus) + NMT_BOOT_LIMIT_US, err)) &&
+    if (!is_reset)
+        return nmt_send(client.bus, command, to_all ? NMT_ALL_NODES : cli->node, err) && report(cli, to_all, err);
+    return (to_all ? nmt_reset_all(client.bus, command, cli->timeout_us, err)
+                   : nmt_reset(&client, command, cli->node, err)) &&
            report(cli, to_all, err);
+}
+
+static bool run_state(struct cli *cli, struct err *err) {
+    struct sdo_client client;
+    struct nmt_finding finding;
+    if (!cli_client(cli, &client, err) || !nmt_find_state(&client, &finding, err))
+        return false;
+    if (finding.state == NMT_UNKNOWN)
+        job_note(cli->job, "node %u: %s", cli->node, finding.why_unknown);
+    if (!cli->json) {
+        puts(nmt_state_name(finding.state));
+        return true;
+    }
+    cJSON *document = cJSON_CreateObject();
+    cJSON_AddNumberToObject(document, "node", cli->node);
+    cJSON_AddStringToObject(document, "state", nmt_state_name(finding.state));
+    cJSON_AddItemToObject(document, "source", finding.source ? cJSON_CreateString(finding.source) : cJSON_CreateNull());
+    return cli_print_json(document, err);
 }
 
 static bool run_start(struct cli *cli, struct err *err) {
@@ -90,5 +109,12 @@ const struct command nmt_commands[] = {
       .examples = "canmem -b can0 -n 32 nmt reset-comm",
       .options = nmt_options,
       .run = run_reset_comm },
+    { .name = "nmt state",
+      .summary = "Print a node's NMT state",
+      .details = "Listens for a heartbeat, or for the answer to a master's guarding. It sends a guard request only if "
+                 "the guard time (100C) is 0: otherwise one request would start life guarding, and the silence after "
+                 "it would switch outputs off. Then the state is \"unknown\".",
+      .examples = "canmem -b can0 -n 32 nmt state",
+      .run = run_state },
     { 0 },
 };

@@ -2,7 +2,7 @@
 
 #include "base/output.h"
 #include "base/quantity.h"
-#include "base/text.h"
+#include "can/real_bus.h"
 #include "cli/options.h"
 #include "sim/sim_bus.h"
 
@@ -10,6 +10,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#define SIM_PREFIX "sim:"
 
 struct connection {
     struct bus *bus;
@@ -32,13 +34,17 @@ static void on_frame(void *context, const struct frame *frame, int64_t epoch_us,
     output_write(connection->trace, line, (size_t)length, &connection->trace_err);
 }
 
+static bool names_simulator(const struct cli *cli) {
+    return strncmp(cli->bus_spec, SIM_PREFIX, strlen(SIM_PREFIX)) == 0;
+}
+
 static struct bus *open_bus(const struct cli *cli, struct err *err) {
     if (!cli->bus_spec)
-        err_format(err, ERR_INPUT, "no bus is named; give --bus, such as -b sim:DIR, or set $CANMEM_BUS");
-    else if (strncmp(cli->bus_spec, "sim:", 4) != 0)
-        err_format(err, ERR_INPUT, "\"%s\" is no bus; give sim:DIR", text_shown(cli->bus_spec).text);
+        err_format(err, ERR_INPUT, "no bus is named; give --bus, such as -b can0 or -b sim:DIR, or set $CANMEM_BUS");
+    else if (names_simulator(cli))
+        return sim_bus_open(cli->bus_spec + strlen(SIM_PREFIX), cli->bitrate, cli->job, err);
     else
-        return sim_bus_open(cli->bus_spec + 4, cli->bitrate, cli->job, err);
+        return real_bus_open(cli->bus_spec, cli->bitrate, cli->job, err);
     return NULL;
 }
 
@@ -67,14 +73,15 @@ struct bus *cli_bus(struct cli *cli, struct err *err) {
 
 bool cli_client(struct cli *cli, struct sdo_client *client, struct err *err) {
     struct bus *bus = cli_bus(cli, err);
-    if (bus)
-        sdo_client_init(client, bus, cli->node, cli->timeout_us);
-    return bus != NULL;
+    if (!bus)
+        return false;
+    bus_set_filter(bus, node_filter(cli->node));
+    sdo_client_init(client, bus, cli->node, cli->timeout_us);
+    return true;
 }
 
 bool cli_require_yes(struct cli *cli, const char *risk, struct err *err) {
-    const bool is_virtual = cli->bus_spec && strncmp(cli->bus_spec, "sim:", 4) == 0;
-    if (cli->yes || is_virtual || !cli->bus_spec) /* with no bus, opening it gives the better error */
+    if (cli->yes || !cli->bus_spec || names_simulator(cli)) /* with no bus, opening it gives the better error */
         return true;
     err_format(err, ERR_UNSAFE, "%s", risk);
     return err_hint(err, "Add --yes to go ahead.");

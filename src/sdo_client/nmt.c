@@ -1,6 +1,9 @@
 #include "sdo_client/nmt.h"
 
 #include "base/quantity.h"
+#include "can/claim.h"
+#include "can/tasks.h"
+#include "sdo_client/roll_call.h"
 
 #define POLL_INTERVAL_US (500 * US_PER_MS)
 
@@ -51,9 +54,43 @@ bool nmt_await_boot(struct sdo_client *client, struct err *err) {
 
 bool nmt_reset(struct sdo_client *client, enum nmt_command reset, uint8_t returns_as, struct err *err) {
     /* A boot-up message from before must not pass for this one. */
-    if (!sdo_client_listen(client, 0, err) || !nmt_send(client->bus, reset, client->node, err))
+    if (!bus_claim_node(client->bus, client->node, err) || !sdo_client_listen(client, 0, err) ||
+        !nmt_send(client->bus, reset, client->node, err))
         return false;
+    if (returns_as != client->node)
+        bus_set_filter(client->bus, node_filter(returns_as));
     client->node = returns_as;
     client->state = NMT_UNKNOWN;
     return nmt_await_boot(client, err);
+}
+
+struct boot_watch {
+    uint64_t timeout_us;
+    uint8_t nodes[NODE_ID_MAX];
+    size_t count;
+    struct err *err; /* the first failure */
+};
+
+static void watch_boot(struct bus *view, size_t number, void *context) {
+    struct boot_watch *watch = context;
+    struct sdo_client client;
+    struct err err;
+    sdo_client_init(&client, view, watch->nodes[number], watch->timeout_us);
+    bus_set_filter(view, node_filter(client.node));
+    if (!nmt_await_boot(&client, &err) && watch->err->code == ERR_NONE)
+        *watch->err = err;
+}
+
+bool nmt_reset_all(struct bus *bus, enum nmt_command reset, uint64_t timeout_us, struct err *err) {
+    struct roll_call call;
+    struct boot_watch watch = { .timeout_us = timeout_us, .err = err };
+    if (!roll_call_run(bus, timeout_us, &call, err) || !nmt_send(bus, reset, NMT_ALL_NODES, err))
+        return false;
+    for (uint8_t node = 1; node <= NODE_ID_MAX; node++)
+        if (roll_call_has(&call, node))
+            watch.nodes[watch.count++] = node;
+    if (watch.count == 0) /* any nodes are stopped, and cannot be counted */
+        return bus_wait_until(bus, bus_now_us(bus) + NMT_BOOT_LIMIT_US, err);
+    err->code = ERR_NONE;
+    return bus_run_tasks(bus, watch.count, watch_boot, &watch, err) && err->code == ERR_NONE;
 }

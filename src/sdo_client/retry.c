@@ -17,12 +17,17 @@ struct attempts {
     unsigned answers; /* the client's count before the attempt */
 };
 
+static unsigned silence_limit(const struct sdo_client *client) {
+    if (client->silence_limit)
+        return client->silence_limit;
+    return client->has_answered ? SILENCES_LATER : SILENCES_AT_FIRST_CONTACT;
+}
+
 /* Called after a failed attempt. */
 static bool may_repeat(struct sdo_client *client, struct attempts *attempts, const struct err *err) {
     attempts->silent = client->answers == attempts->answers ? attempts->silent + 1 : 0;
     attempts->answers = client->answers;
-    if (!sdo_is_garbled(err) || ++attempts->made >= ATTEMPT_LIMIT ||
-        attempts->silent >= (client->has_answered ? SILENCES_LATER : SILENCES_AT_FIRST_CONTACT))
+    if (!sdo_is_garbled(err) || ++attempts->made >= ATTEMPT_LIMIT || attempts->silent >= silence_limit(client))
         return false;
     client->bus->stats.retries++;
     return true;
