@@ -129,7 +129,7 @@ class SlcanPeer(Peer):
         return f"{line.upper() if len(identifier) == 8 else line}\r".encode()
 
     def on_message(self, message):
-        self.arrivals[message] = time.monotonic()
+        self.arrivals[message] = time.time()
         if not message.startswith(tuple("tTrR")):
             self.send(self.replies.get(message, self.command_reply))
             return
