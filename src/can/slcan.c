@@ -41,13 +41,19 @@ static bool command(struct stream_bus *stream, const char *line, struct err *err
     return stream_bus_command(stream, line, stream->serial ? SERIAL_REPLY_LIMIT_US : TCP_REPLY_LIMIT_US, err);
 }
 
-static bool close_channel(struct stream_bus *stream, struct err *err) {
+static bool leave(struct stream_bus *stream, struct err *err) {
     const uint64_t frames = stream->unanswered < ADAPTER_QUEUE_FRAMES ? stream->unanswered : ADAPTER_QUEUE_FRAMES;
     const uint32_t bitrate = stream->bus.bitrate ? stream->bus.bitrate : ASSUMED_BITRATE;
     if (frames > 0 && !(stream_bus_drain(stream, err) &&
                         stream_bus_pause(stream, LINGER_US + frames * LONGEST_FRAME_BITS * US_PER_S / bitrate, err)))
         return false;
-    return stream_bus_write(stream, "C\r", err);
+    if (stream->must_restore)
+        return stream_bus_write(stream, "C\r", err);
+    if (stream->refusals == 0 || stream->bus.stats.received > 0)
+        return true;
+    /* So the O was not refused because the channel was open already. */
+    err_format(err, ERR_BUS, "%s refused to open its CAN channel and to send", stream->name);
+    return err_hint(err, "It probably has no bit rate yet; give --bitrate.");
 }
 
 static const struct stream_protocol slcan = {
@@ -57,7 +63,7 @@ static const struct stream_protocol slcan = {
     .split = slcan_split,
     .understand = understand,
     .send = send_frame,
-    .leave = close_channel,
+    .leave = leave,
 };
 
 /* DEVICE or DEVICE@BAUD. */
@@ -111,11 +117,11 @@ static bool set_bitrate(struct stream_bus *stream, uint32_t bitrate, struct err 
 }
 
 static bool open_channel(struct stream_bus *stream, struct err *err) {
-    stream->must_leave = true;
+    stream->must_restore = true;
     if (!command(stream, "O\r", err))
         return false;
     if (stream->reply == STREAM_REFUSED) {
-        stream->must_leave = false; /* if it was open already, it stays so */
+        stream->must_restore = false; /* if it was open already, it stays so */
         if (stream->bus.bitrate)
             return err_set(err, ERR_BUS, "%s refused to open its CAN channel; unplug it and try again", stream->name);
         stream->silence_hint = "The adapter refused to open its channel: it was open already, or it needs --bitrate.";

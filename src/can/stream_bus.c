@@ -213,7 +213,7 @@ static bool end_connection(struct stream_bus *stream, struct err *err) {
 
 static bool finish_sending(struct stream_bus *stream, struct err *err) {
     struct err cause;
-    if ((!stream->must_leave || stream->protocol->leave(stream, &cause)) &&
+    if ((!stream->protocol->leave || stream->protocol->leave(stream, &cause)) &&
         (stream->serial ? stream_bus_drain(stream, &cause) : end_connection(stream, &cause)))
         return true;
     if (stream->has_hung_up && !stream->unanswered) /* it went when the work was done */
@@ -252,7 +252,7 @@ static bool close_bus(struct bus *bus, struct err *err) {
 
 struct bus *stream_bus_abandon(struct stream_bus *stream) {
     struct err ignored;
-    stream->has_failed |= !stream->must_leave; /* nothing needs to arrive */
+    stream->has_failed |= !stream->must_restore; /* nothing needs to arrive */
     close_bus(&stream->bus, &ignored);
     return NULL;
 }

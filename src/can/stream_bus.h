@@ -35,7 +35,7 @@ struct stream_bus {
     char name[320];        /* "the slcan adapter at /dev/ttyACM0" */
 
     /* For the protocol to set. */
-    bool must_leave;
+    bool must_restore; /* this run changed the peer, and `leave` changes it back */
     const char *silence_hint;
 
     enum stream_reply reply; /* the first since the last command */

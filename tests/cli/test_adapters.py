@@ -86,6 +86,11 @@ def test_a_peer_that_stops_reading_exits_3(canmem, make_peer):
         assert "has taken no data" in replay(canmem, peer, ["181#0011223344556677"] * 8000, status=3).stderr
 
 
+def test_a_last_frame_that_may_be_unread_is_warned_of(canmem):
+    with SocketcandPeer(lambda frame: [60]) as peer:
+        assert "no sign of having read" in canmem("-b", peer.spec, *START).stderr
+
+
 @pytest.mark.parametrize("form", ["slcan:tcp://127.0.0.1:{}", "socketcand://127.0.0.1:{}/can0"])
 def test_a_refused_connection_exits_3(canmem, form):
     with socket.socket() as unheard:
@@ -124,6 +129,11 @@ def test_slcan_reports_a_bell(canmem):
     with SlcanPeer(frame_reply=b"\a") as peer:
         assert "refused a frame or reported an error 1 time" in canmem("-b", peer.spec, *START).stderr
         assert "no node acknowledges" in canmem("-b", peer.spec, *BRIEF_READ, status=3).stderr
+
+
+def test_slcan_with_a_channel_that_stays_closed_exits_3(canmem):
+    with serial_peer(frame_reply=b"\a", replies={"O": b"\a"}) as peer:
+        assert "give --bitrate" in canmem("-b", peer.spec, *START, status=3).stderr
 
 
 def test_slcan_pauses_after_opening(canmem):
