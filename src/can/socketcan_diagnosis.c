@@ -36,7 +36,7 @@ enum link_fault link_fault_in_use(const struct link_facts *facts, const struct l
     const enum link_fault fault = link_fault_at_open(facts);
     if (fault != LINK_SOUND)
         return fault;
-    if (facts->is_bus_off || symptoms->went_bus_off)
+    if (facts->is_bus_off || (symptoms->went_bus_off && symptoms->stuck))
         return LINK_BUS_OFF;
     if (facts->is_listen_only)
         return LINK_LISTEN_ONLY;
@@ -120,7 +120,9 @@ bool link_fault_check(enum link_fault fault, const struct link_facts *facts, str
 void link_explain_silence(const struct link_facts *facts, const struct link_symptoms *symptoms, struct err *err) {
     if (!link_fault_check(link_fault_in_use(facts, symptoms), facts, err))
         return;
-    if (symptoms->garbled || facts->rx_errors >= ERROR_PASSIVE_COUNT)
+    if (symptoms->went_bus_off) /* the restart lost the frame, so a retry may work */
+        err_extend(err, "%s was bus-off meanwhile: check its bit rate and the terminators.", facts->name);
+    else if (symptoms->garbled || facts->rx_errors >= ERROR_PASSIVE_COUNT)
         err_extend(err, "%s receives damaged frames: a device has another bit rate, or a terminator is missing.",
                    facts->name);
     else

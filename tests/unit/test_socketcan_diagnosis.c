@@ -58,8 +58,11 @@ Test(socketcan_diagnosis, bus_off_needs_a_restart_unless_the_kernel_does_it) {
     expect_fault(facts, "bus-off", "terminators");
 }
 
-Test(socketcan_diagnosis, a_bus_off_that_is_over_still_explains_silence) {
-    expect_verdict(sound_link(), after_error_frame(0x40, 0), ERR_BUS, "bus-off", "bit rate");
+Test(socketcan_diagnosis, a_restart_allows_a_retry_if_frames_leave_again) {
+    struct link_symptoms symptoms = after_error_frame(0x40, 0);
+    expect_verdict(sound_link(), symptoms, ERR_TIMEOUT, "bus-off", "bit rate");
+    symptoms.stuck = true;
+    expect_verdict(sound_link(), symptoms, ERR_BUS, "bus-off", "bit rate");
 }
 
 Test(socketcan_diagnosis, each_sign_of_a_missing_acknowledgement_is_enough) {
