@@ -1,9 +1,9 @@
 #include "cli/cmd_serve.h"
 
-#include "base/output.h"
 #include "base/quantity.h"
 #include "base/text.h"
 #include "cli/options.h"
+#include "cli/trace.h"
 #include "sim/serve/server.h"
 
 #include <inttypes.h>
@@ -21,11 +21,6 @@ struct listeners {
     const char *specs[SERVER_LISTENERS_MAX];
     size_t count;
     bool allows_public;
-};
-
-struct trace {
-    struct output *output;
-    struct err err; /* a trace that fails must not take the network from its clients */
 };
 
 static bool repeats_interface(const struct listeners *listeners, const char *spec) {
@@ -89,21 +84,8 @@ static bool start_listening(const struct cli *cli, struct server *server, const 
 
 static void trace_frame(void *context, const struct frame *frame, int64_t time_us, bool sent) {
     (void)sent;
-    struct trace *trace = context;
-    if (!trace->output || trace->err.code != ERR_NONE)
-        return;
-    char line[96];
-    const int length = snprintf(line, sizeof line, "(%" PRId64 ".%06" PRId64 ") sim0 %s\n", time_us / 1000000,
-                                time_us % 1000000, frame_format(frame).text);
-    if (output_write(trace->output, line, (size_t)length, &trace->err))
-        (void)output_flush(trace->output, &trace->err);
-}
-
-static bool commit_trace(struct trace *trace, struct err *err) {
-    if (trace->err.code == ERR_NONE)
-        return !trace->output || output_commit(trace->output, err);
-    *err = trace->err;
-    return false;
+    trace_add(context, "sim0", frame, time_us);
+    trace_flush(context);
 }
 
 static void print_stats(const struct server_stats *stats, uint32_t bitrate) {
@@ -130,8 +112,7 @@ static bool print_stopped(const struct server_stats *stats, struct err *err) {
 static bool serve(const struct cli *cli, struct sim_folder *folder, const struct listeners *listeners,
                   struct err *err) {
     struct trace trace = { 0 };
-    const char *trace_path = cli_value(cli, &option_trace);
-    if (trace_path && !(trace.output = output_open(trace_path, OUTPUT_CACHED, err)))
+    if (!trace_open(&trace, cli, err))
         return false;
     if (cli->bitrate)
         folder->network.bitrate = cli->bitrate;
@@ -143,13 +124,13 @@ static bool serve(const struct cli *cli, struct sim_folder *folder, const struct
                  format_bitrate(folder->network.bitrate).text);
         struct err later;
         ok = server_run(server, err);
-        ok = commit_trace(&trace, ok ? err : &later) && ok;
+        ok = trace_commit(&trace, ok ? err : &later) && ok;
         if (cli_flag(cli, &option_stats))
             print_stats(server_stats(server), folder->network.bitrate);
         ok = ok && (!cli->json || print_stopped(server_stats(server), err));
     }
     server_free(server);
-    output_free(trace.output);
+    trace_free(&trace);
     return ok;
 }
 

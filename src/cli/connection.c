@@ -1,9 +1,9 @@
 #include "cli/connection.h"
 
-#include "base/output.h"
 #include "base/quantity.h"
 #include "can/real_bus.h"
 #include "cli/options.h"
+#include "cli/trace.h"
 #include "sim/sim_bus.h"
 
 #include <inttypes.h>
@@ -17,8 +17,7 @@ struct connection {
     struct bus *bus;
     uint64_t opened_us, wire_bits;
     bool wants_stats;
-    struct output *trace;
-    struct err trace_err; /* a trace that fails must not break off the work on a device */
+    struct trace trace;
 };
 
 static void on_frame(void *context, const struct frame *frame, int64_t epoch_us, bool sent) {
@@ -26,12 +25,7 @@ static void on_frame(void *context, const struct frame *frame, int64_t epoch_us,
     struct connection *connection = context;
     if (connection->wants_stats)
         connection->wire_bits += frame_bits(frame);
-    if (!connection->trace || connection->trace_err.code != ERR_NONE)
-        return;
-    char line[96];
-    const int length = snprintf(line, sizeof line, "(%" PRId64 ".%06" PRId64 ") %s %s\n", epoch_us / 1000000,
-                                epoch_us % 1000000, connection->bus->interface, frame_format(frame).text);
-    output_write(connection->trace, line, (size_t)length, &connection->trace_err);
+    trace_add(&connection->trace, connection->bus->interface, frame, epoch_us);
 }
 
 static bool names_simulator(const struct cli *cli) {
@@ -56,10 +50,8 @@ struct bus *cli_bus(struct cli *cli, struct err *err) {
         err_format(err, ERR_IO, "out of memory");
         return NULL;
     }
-    const char *trace = cli_value(cli, &option_trace);
-    if ((trace && !(connection->trace = output_open(trace, OUTPUT_CACHED, err))) ||
-        !(connection->bus = open_bus(cli, err))) {
-        output_free(connection->trace);
+    if (!trace_open(&connection->trace, cli, err) || !(connection->bus = open_bus(cli, err))) {
+        trace_free(&connection->trace);
         free(connection);
         return NULL;
     }
@@ -102,13 +94,6 @@ static void print_stats(const struct connection *connection) {
     fprintf(stderr, "elapsed: %.6f s\n", (double)(bus_now_us(bus) - connection->opened_us) / 1e6);
 }
 
-static bool commit_trace(struct connection *connection, struct err *err) {
-    if (connection->trace_err.code == ERR_NONE)
-        return !connection->trace || output_commit(connection->trace, err);
-    *err = connection->trace_err;
-    return false;
-}
-
 bool connection_close(struct cli *cli, struct err *err) {
     struct connection *connection = cli->connection;
     if (!connection)
@@ -116,10 +101,10 @@ bool connection_close(struct cli *cli, struct err *err) {
     if (connection->wants_stats)
         print_stats(connection);
     job_hold(cli->job);
-    const bool traced = commit_trace(connection, err);
+    const bool traced = trace_commit(&connection->trace, err);
     const bool closed = bus_close(connection->bus, err);
     job_release(cli->job);
-    output_free(connection->trace);
+    trace_free(&connection->trace);
     free(connection);
     cli->connection = NULL;
     return traced && closed;
