@@ -29,9 +29,10 @@ def read_until(fd, ending, count=1):
 
 
 class Slcan(socket.socket):
-    def __init__(self, server, setup=b"O\r"):
+    def __init__(self, server, setup=b"O\r", receive_buffer=None):
         super().__init__()
-        self.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 8192)
+        if receive_buffer:
+            self.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, receive_buffer)
         self.connect(server.address())
         self.sendall(setup)
         assert self.until(b"\r", setup.count(b"\r")) == b"\r" * setup.count(b"\r")
@@ -168,11 +169,12 @@ def test_frames_of_a_client_that_vanishes_still_reach_the_bus(logger):
 def test_a_client_that_does_not_read_misses_whole_frames_and_stalls_nobody(logger):
     frames = numbered(9000)
     with served(logger, options=["--bitrate", "1M", "--json"]) as server:
-        with Slcan(server) as slow, Slcan(server) as listener, Slcan(server) as sender:
+        with Slcan(server, receive_buffer=8192) as slow, Slcan(server) as listener, Slcan(server) as sender:
             for first in range(0, len(frames), 1000):
                 batch = b"".join(frames[first:][:1000])
                 sender.sendall(batch)
                 assert listener.until(b"\r", 1000) == batch
+                sender.until(b"z\r", 1000)
             got = slow.until(b"\r", 2000)
             got = (got + slow.so_far()).splitlines(keepends=True)
     assert set(got) < set(frames) and got == sorted(got)
