@@ -185,11 +185,21 @@ static bool read_file(struct copy *copy, struct err *err) {
         return false;
     const struct file_layout *layout = &source->layout.files[copy->file];
     struct route route = route_for(copy->selection, layout);
-    return narrow_to_last(copy, &route, err) && copy->sink->ops->begin_file(copy->sink, copy->file, layout, err) &&
-           move_records(copy, &route, err);
+    if (!narrow_to_last(copy, &route, err))
+        return false;
+    if (source->ops->expect)
+        source->ops->expect(source, copy->file, route.end - route.begin);
+    return copy->sink->ops->begin_file(copy->sink, copy->file, layout, err) && move_records(copy, &route, err);
 }
 
-/* Returns `ok`, unless the source cannot be put back: the user must hear of that above all else. */
+/* The user must hear above all else that the source could not be put back. */
+static bool fail_release(struct err *release_err, bool was_ok, struct err *err) {
+    if (!was_ok)
+        err_extend(release_err, "Before that: %s", err->text);
+    *err = *release_err;
+    return false;
+}
+
 static bool release_file(struct copy *copy, bool ok, struct err *err) {
     if (!copy->source->ops->end_file)
         return ok;
@@ -197,12 +207,17 @@ static bool release_file(struct copy *copy, bool ok, struct err *err) {
     job_hold(copy->job);
     const bool released = copy->source->ops->end_file(copy->source, copy->file, &release_err);
     job_release(copy->job);
-    if (released)
+    return released ? ok : fail_release(&release_err, ok, err);
+}
+
+static bool release_card(struct copy *copy, bool ok, struct err *err) {
+    if (!copy->source->ops->end_card)
         return ok;
-    if (!ok)
-        err_extend(&release_err, "Before that: %s", err->text);
-    *err = release_err;
-    return false;
+    struct err release_err = { 0 };
+    job_hold(copy->job);
+    const bool released = copy->source->ops->end_card(copy->source, &release_err);
+    job_release(copy->job);
+    return released ? ok : fail_release(&release_err, ok, err);
 }
 
 static bool copy_file(struct copy *copy, unsigned file, struct err *err) {
@@ -213,21 +228,33 @@ static bool copy_file(struct copy *copy, unsigned file, struct err *err) {
     return release_file(copy, read_file(copy, err), err) && copy->sink->ops->end_file(copy->sink, err);
 }
 
+static bool read_card(struct copy *copy, struct err *err) {
+    struct record_source *source = copy->source;
+    const bool whole = copy->sink->needs_whole_layout;
+    const struct record_demand demand = { .files = copy->selection->files,
+                                          .changed = copy->selection->changed || whole,
+                                          .whole_layout = whole };
+    if (source->ops->begin_card && !source->ops->begin_card(source, &demand, err))
+        return false;
+    const uint8_t files = selection_files(copy->selection, &source->layout);
+    bool ok = copy->sink->ops->begin_card(copy->sink, &source->layout, files, err);
+    for (unsigned file = 0; ok && file < CARD_FILES; file++)
+        if (files >> file & 1)
+            ok = copy_file(copy, file, err);
+    return ok;
+}
+
 bool records_copy(struct record_source *source, const struct selection *selection, struct record_sink *sink,
                   struct job *job, struct err *err) {
     struct copy copy = { .source = source, .selection = selection, .sink = sink, .job = job };
     copy.batch = source->batch > 0 ? smaller(source->batch, BATCH_LIMIT) : BATCH_LIMIT;
     copy.records = calloc(copy.batch, sizeof *copy.records);
-    if (!copy.records)
-        return err_no_memory(err);
-
-    const uint8_t files = selection_files(selection, &source->layout);
-    bool ok = sink->ops->begin_card(sink, &source->layout, files, err);
-    for (unsigned file = 0; ok && file < CARD_FILES; file++)
-        if (files >> file & 1)
-            ok = copy_file(&copy, file, err);
+    const bool ok = copy.records ? release_card(&copy, read_card(&copy, err), err) && sink->ops->commit(sink, err)
+                                 : err_no_memory(err);
     free(copy.records);
-    return ok && sink->ops->commit(sink, err);
+    if (source->ops->finished)
+        source->ops->finished(source, ok);
+    return ok;
 }
 
 void record_source_free(struct record_source *source) {

@@ -7,7 +7,16 @@
 
 struct record_source;
 
+/* What the pipeline will ask of a source, so that a slow one fetches no more than that. */
+struct record_demand {
+    uint8_t files;     /* bit n is file n; those that turn out not to be in use are passed over */
+    bool changed;      /* the modification field */
+    bool whole_layout; /* every setting, also of unused files and inactive components */
+};
+
 struct record_source_ops {
+    /* Optional. Runs before the sink hears of the card, and may update `layout` and `lacks_changed`. */
+    bool (*begin_card)(struct record_source *source, const struct record_demand *demand, struct err *err);
     /* Optional. Holds the file still. It may update the file's pointer and count in `layout`, which are final after. */
     bool (*begin_file)(struct record_source *source, unsigned file, struct err *err);
     /* Reads the addresses first .. first + count - 1, all within 1..layout count, in that order. *got is below
@@ -16,13 +25,21 @@ struct record_source_ops {
                  uint32_t *got, struct err *err);
     /* Optional. Follows every begin_file, also one that failed, and puts back what that changed. */
     bool (*end_file)(struct record_source *source, unsigned file, struct err *err);
+    /* Optional. Follows every begin_card, also one that failed, and comes before the sink's commit. */
+    bool (*end_card)(struct record_source *source, struct err *err);
+    /* Optional. Once per file, after begin_file and any search: at most this many records will now be read. */
+    void (*expect)(struct record_source *source, unsigned file, uint32_t records);
+    /* Optional. The last call of every records_copy; `ok` if the sink has been committed. */
+    void (*finished)(struct record_source *source, bool ok);
     void (*free)(struct record_source *source);
 };
 
 struct record_source {
     const struct record_source_ops *ops;
     struct card_layout layout;
-    uint32_t batch; /* the most records to ask for at once: few where each is slow to fetch */
+    uint32_t batch;     /* the most records to ask for at once: few where each is slow to fetch */
+    bool is_slow;       /* worth searching by time, instead of reading every record */
+    bool lacks_changed; /* the device has no modification field */
 };
 
 struct record_sink;
@@ -41,6 +58,7 @@ struct record_sink_ops {
 
 struct record_sink {
     const struct record_sink_ops *ops;
+    bool needs_whole_layout;
 };
 
 /* A record is selected if it meets every condition; `last` then keeps the newest of those. */
@@ -49,6 +67,8 @@ struct selection {
     uint32_t from, to;          /* addresses, inclusive */
     uint32_t last;              /* UINT32_MAX for all */
     int64_t since_us, until_us; /* civil, inclusive; with either set, a record without a valid time is left out */
+    bool changed;               /* the modification field is wanted */
+    bool unordered;             /* never rely on the order of times */
 };
 
 /* Every record of every file. */
@@ -60,7 +80,7 @@ uint8_t selection_files(const struct selection *selection, const struct card_lay
 /* Moves the selected records, oldest first, and commits the sink. Warns where times disagree with that order.
  * It reads no address that `from`, `to` or `last` rule out. Clocks get set back, so `since_us` and `until_us` rule
  * out none; together with `last` they cost a second read of the stretch that holds the result.
- * If the source's end_file fails, that error leads, and an earlier one is added to its text. */
+ * If the source's end_file or end_card fails, that error leads, and an earlier one is added to its text. */
 bool records_copy(struct record_source *source, const struct selection *selection, struct record_sink *sink,
                   struct job *job, struct err *err);
 
