@@ -4,11 +4,16 @@
 #include "can/frame.h"
 #include "canopen/abort.h"
 #include "canopen/dictionary.h"
+#include "sim/setting.h"
 #include "sim/state.h"
 
 struct sim_node;
 
-enum sim_reset { SIM_RESET_NODE, SIM_RESET_COMMUNICATION };
+enum sim_reset {
+    SIM_RESET_NODE,
+    SIM_RESET_COMMUNICATION,
+    SIM_RESET_POWER_ON, /* all that a reset of the node does; what was not stored has gone (see power_lost) */
+};
 
 /* One behaviour of a node: a protocol that all nodes have, or a model's own. Every hook is optional. */
 struct sim_service {
@@ -39,6 +44,18 @@ struct sim_model {
     bool (*create_image)(const char *path, struct err *err);
     bool (*open_image)(struct sim_node *node, const char *path, struct err *err);
     bool (*flush_image)(struct sim_node *node, struct err *err);
+
+    /* The card is pulled out: close the image, which is flushed just before and moved away afterwards. */
+    void (*eject_card)(struct sim_node *node);
+    /* A card has been pushed in, and open_image has opened it. The node may be off or booting in both. */
+    void (*card_inserted)(struct sim_node *node);
+
+    /* Forgets what the device had not stored. No service is called from now until SIM_RESET_POWER_ON, but for state. */
+    void (*power_lost)(struct sim_node *node);
+    /* Its keys for `sim set`, beside those that every node has. */
+    const struct sim_setting *settings;
+    /* Adds to `sim status`. Also called while the node is off. */
+    void (*facts)(const struct sim_node *node, struct sim_facts *facts);
 
     /* These stand in for sim_value_get and sim_value_set, after access, size and limits have been checked. */
     enum sdo_abort (*read)(struct sim_node *node, const struct dictionary_entry *entry, struct buffer *value);

@@ -9,7 +9,6 @@
 #include <string.h>
 
 #define COMMUNICATION_RESET_US US_PER_MS
-#define DELAY_MAX_US (60 * US_PER_S)
 
 static const struct sim_service *const common_services[] = { &sim_values_service, &sim_sdo_service, &sim_emcy_service,
                                                              &sim_error_control_service };
@@ -28,7 +27,7 @@ static void reset(struct sim_node *node, enum sim_reset kind) {
     sim_port_cancel(&node->port);
     node->nmt = NMT_BOOTING;
     node->boot_end_us =
-        sim_node_now_us(node) + (kind == SIM_RESET_NODE ? node->model->boot_us : COMMUNICATION_RESET_US);
+        sim_node_now_us(node) + (kind == SIM_RESET_COMMUNICATION ? COMMUNICATION_RESET_US : node->model->boot_us);
     for (size_t i = 0; i < SERVICE_COUNT; i++)
         if (service_at(node, i)->reset)
             service_at(node, i)->reset(node, kind);
@@ -37,7 +36,10 @@ static void reset(struct sim_node *node, enum sim_reset kind) {
 static void finish_boot(struct sim_node *node) {
     node->nmt = node->starts_itself ? NMT_OPERATIONAL : NMT_PRE_OPERATIONAL;
     node->boot_end_us = 0;
-    sim_node_send(node, &(struct frame){ .id = (uint32_t)COB_ERROR_CONTROL + node->id, .length = 1 });
+    if (node->boot_up == SIM_BOOT_UP_STANDARD)
+        sim_node_send(node, &(struct frame){ .id = (uint32_t)COB_ERROR_CONTROL + node->id, .length = 1 });
+    else if (node->boot_up == SIM_BOOT_UP_LEGACY)
+        sim_node_send(node, &(struct frame){ .id = (uint32_t)COB_EMCY + node->id });
 }
 
 void sim_node_advance(struct sim_node *node) {
@@ -162,10 +164,14 @@ void sim_node_state(struct sim_node *node, struct sim_state state) {
     if (node->id == 0)
         sim_state_reject(state, "id");
     node->port.bitrate = sim_state_u32(state, "bitrate", node->port.bitrate);
-    node->delay_us = sim_state_number(state, "delay_us", node->delay_us, DELAY_MAX_US);
+    node->delay_us = sim_state_number(state, "delay_us", node->delay_us, SIM_DELAY_MAX_US);
     nmt_state(node, state);
     node->boot_end_us = sim_state_time(state, "boot_end_us", node->boot_end_us);
     node->starts_itself = sim_state_flag(state, "starts_itself", node->starts_itself);
+    node->answer_size =
+        (enum sim_answer_size)sim_state_number(state, "answer_size", node->answer_size, SIM_ANSWER_FOUR);
+    node->boot_up = (enum sim_boot_up)sim_state_number(state, "boot_up", node->boot_up, SIM_BOOT_UP_NONE);
+    node->silent_if_missing = sim_state_flag(state, "silent_if_missing", node->silent_if_missing);
 
     const struct sim_state outbox = sim_state_child(state, "outbox");
     outbox_state(&node->port.outbox, outbox);

@@ -7,7 +7,13 @@
 #include "sim/network.h"
 #include "sim/sdo_server.h"
 
-#define SIM_DEFAULT_DELAY_US 50
+#define SIM_DEFAULT_DELAY_US 10
+#define SIM_DELAY_MAX_US (60 * US_PER_S)
+
+/* What an expedited SDO answer says of its size: the truth, nothing, or always four bytes. */
+enum sim_answer_size { SIM_ANSWER_EXACT, SIM_ANSWER_NONE, SIM_ANSWER_FOUR };
+/* The legacy boot-up message is an empty frame on 0x80 + node ID. */
+enum sim_boot_up { SIM_BOOT_UP_STANDARD, SIM_BOOT_UP_LEGACY, SIM_BOOT_UP_NONE };
 
 struct sim_node {
     struct sim_port port;
@@ -20,6 +26,12 @@ struct sim_node {
     enum nmt_state nmt;
     uint64_t boot_end_us;
     bool starts_itself; /* goes operational after booting */
+    bool is_off;        /* its NMT state is then NMT_BOOTING */
+
+    /* Habits in which real devices differ. `sim set` has a key for each, on every node. */
+    enum sim_answer_size answer_size;
+    enum sim_boot_up boot_up;
+    bool silent_if_missing; /* a request for an object that it lacks gets no answer, rather than an abort */
 
     struct dictionary dictionary;
     struct sim_value *values; /* one for each entry */
