@@ -110,7 +110,9 @@ static void on_progress(void *context, const struct job_progress *progress) {
 
 /* File 1 is a logging ring whose records are one second apart. */
 static void rig_init(struct rig *rig, uint32_t count, uint32_t pointer) {
-    static const struct record_source_ops source_ops = { source_begin, source_read, source_end, NULL };
+    static const struct record_source_ops source_ops = { .begin_file = source_begin,
+                                                         .read = source_read,
+                                                         .end_file = source_end };
     static const struct record_sink_ops sink_ops = { sink_begin_card, sink_begin_file, sink_write,
                                                      sink_end_file,   sink_commit,     NULL };
     *rig = (struct rig){ .source = { .ops = &source_ops, .batch = 3 },
