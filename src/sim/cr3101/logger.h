@@ -35,6 +35,7 @@ enum logger_file_part {
     PART_COMPONENT = 0x10, /* + component */
 };
 
+enum logger_pdo_mode { PDO_MODE_LOGGING, PDO_MODE_READ };
 enum logger_status_sub { SUB_INSERTED = 1, SUB_CARD_TYPE, SUB_PROTECTED, SUB_CAPACITY };
 enum logger_config_sub { SUB_MODE = 1, SUB_RING, SUB_INTERVAL };
 
@@ -124,8 +125,13 @@ size_t logger_record_field_size(const struct logger *logger, const struct dictio
 enum sdo_abort logger_read_record(struct logger *logger, const struct dictionary_entry *entry, struct buffer *value);
 enum sdo_abort logger_write_record(struct logger *logger, struct object object, uint32_t value);
 
+/* pdo_read.c. It needs a card. */
+void logger_answer_request(struct logger *logger, const struct frame *request);
+
 /* logging.c. All but the last two need a card. */
 enum sdo_abort logger_save_layout(struct logger *logger, unsigned file, const struct file_layout *layout);
+/* Address 0 holds zeros. */
+enum sdo_abort logger_load(struct logger *logger, unsigned file, uint32_t address, struct record *record);
 /* Reads the record that 5x00 shows. Its address is 0, and it holds zeros, if the pointer selects none. */
 enum sdo_abort logger_load_current(struct logger *logger, unsigned file, struct record *record);
 enum sdo_abort logger_store(struct logger *logger, unsigned file, const struct record *record);

@@ -21,8 +21,7 @@ static uint32_t current_address(const struct file_layout *layout) {
     return layout->pointer <= layout->slots ? layout->pointer : 0;
 }
 
-enum sdo_abort logger_load_current(struct logger *logger, unsigned file, struct record *record) {
-    const uint32_t address = current_address(logger_layout(logger, file));
+enum sdo_abort logger_load(struct logger *logger, unsigned file, uint32_t address, struct record *record) {
     struct err err;
     *record = (struct record){ 0 };
     /* Damage is the device's to report, and leaves the other records readable. */
@@ -30,6 +29,10 @@ enum sdo_abort logger_load_current(struct logger *logger, unsigned file, struct 
         return err.code == ERR_DAMAGED ? SDO_ABORT_HARDWARE : logger_card_failed(logger, &err);
     record->address = address;
     return SDO_OK;
+}
+
+enum sdo_abort logger_load_current(struct logger *logger, unsigned file, struct record *record) {
+    return logger_load(logger, file, current_address(logger_layout(logger, file)), record);
 }
 
 enum sdo_abort logger_store(struct logger *logger, unsigned file, const struct record *record) {
@@ -114,7 +117,8 @@ enum sdo_abort logger_take_values(struct logger *logger, unsigned file, const ui
     const struct file_layout *layout = logger_layout(logger, file);
     if (layout->mode == FILE_MODE_DIRECT)
         return write_directly(logger, file, values, changed);
-    if (!file_is_logging(layout) || !can_hold_records(layout) || (layout->mode == FILE_MODE_CYCLIC && is_full(layout)))
+    if (logger->pdo_mode != PDO_MODE_LOGGING || !file_is_logging(layout) || !can_hold_records(layout) ||
+        (layout->mode == FILE_MODE_CYCLIC && is_full(layout)))
         return SDO_ABORT_DEVICE_STATE;
     struct logger_draft *draft = &logger->files[file].draft;
     merge(draft->values, values, changed);
@@ -149,22 +153,25 @@ static void take_frame(struct logger *logger, unsigned file, const struct frame 
 
 /* Assumption: cycles, like PDOs, run only while the node is operational. */
 static bool is_recording(const struct logger *logger) {
-    return logger->node->nmt == NMT_OPERATIONAL && logger->pdo_mode == 0;
+    return logger->node->nmt == NMT_OPERATIONAL && logger->pdo_mode == PDO_MODE_LOGGING;
 }
 
 /* Assumption: receive PDO n feeds file n, and bit 29 of its COB-ID asks for a 29-bit identifier. */
 void logger_receive(struct sim_node *node, const struct frame *frame) {
     struct logger *logger = node->device;
-    if (!is_recording(logger) || frame->remote)
+    if (node->nmt != NMT_OPERATIONAL || frame->remote || logger->pdo_mode > PDO_MODE_READ)
         return;
-    for (unsigned file = 0; file < CARD_FILES; file++) {
+    const unsigned listening = logger->pdo_mode == PDO_MODE_READ ? 1 : CARD_FILES;
+    for (unsigned file = 0; file < listening; file++) {
         const uint32_t cob_id = (uint32_t)sim_number_get(node, object_at(INDEX_RPDO + file, 1));
         if ((cob_id & COB_ID_INVALID) || !cob_id_matches(cob_id, frame))
             continue;
-        if (logger->card)
-            take_frame(logger, file, frame);
-        else
+        if (!logger->card)
             (void)logger_report_no_card(logger);
+        else if (logger->pdo_mode == PDO_MODE_READ)
+            logger_answer_request(logger, frame);
+        else
+            take_frame(logger, file, frame);
     }
 }
 
