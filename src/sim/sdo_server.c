@@ -49,7 +49,10 @@ static enum sdo_abort initiate_upload(struct sim_node *node, uint8_t *answer) {
         return refusal;
     const size_t size = server->data.size;
     if (size > 0 && size <= EXPEDITED_BYTES) {
-        put_header(answer, ANSWER_UPLOAD | (EXPEDITED_BYTES - size) << 2 | EXPEDITED | SIZE_GIVEN, server->object);
+        const size_t spare = node->answer_size == SIM_ANSWER_EXACT ? EXPEDITED_BYTES - size : 0;
+        const bool gives_size = node->answer_size != SIM_ANSWER_NONE;
+        put_header(answer, ANSWER_UPLOAD | EXPEDITED | (gives_size ? spare << 2 | SIZE_GIVEN : 0), server->object);
+        memset(answer + 4, gives_size ? 0 : SIM_RUBBISH, EXPEDITED_BYTES);
         memcpy(answer + 4, server->data.data, size);
     } else {
         put_header(answer, ANSWER_UPLOAD | SIZE_GIVEN, server->object);
@@ -170,7 +173,8 @@ static void receive(struct sim_node *node, const struct frame *frame) {
     if (!frame_is(frame, (uint32_t)COB_SDO_REQUEST + node->id) || frame->length != 8 || !sim_node_communicates(node))
         return;
     const enum sdo_abort refusal = serve(node, frame->data);
-    if (refusal != SDO_OK) {
+    const bool is_missing = refusal == SDO_ABORT_NO_OBJECT || refusal == SDO_ABORT_NO_SUB_INDEX;
+    if (refusal != SDO_OK && !(is_missing && node->silent_if_missing)) {
         struct frame abort = { .id = (uint32_t)COB_SDO_ANSWER + node->id, .length = 8 };
         put_header(abort.data, ANSWER_ABORT, node->sdo.object);
         le_put(abort.data + 4, 4, refusal);

@@ -3,6 +3,9 @@
 
 #include "sim/model.h"
 
+/* Fills the bytes of an answer that mean nothing, in a node that is set not to clear them. */
+#define SIM_RUBBISH 0xA5
+
 /* The numbers are part of the saved state. */
 enum sim_sdo_phase {
     SIM_SDO_IDLE = 0,

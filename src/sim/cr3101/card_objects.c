@@ -23,14 +23,13 @@ static bool pair_write(struct logger_pair *pair, unsigned half, uint32_t value, 
     return false;
 }
 
-/* The manual's default names of files and components are padded with blanks; the card's name gets NULs. */
-static enum sdo_abort read_name(const char *name, size_t length, uint8_t padding, struct buffer *value) {
+static enum sdo_abort read_name(const struct logger *logger, const char *name, size_t length, struct buffer *value) {
     uint8_t bytes[CARD_NAME_LENGTH];
     size_t size = 0;
     struct err err;
     if (!text_to_cp1252(name, bytes, length, &size, &err))
         return SDO_ABORT_HARDWARE;
-    memset(bytes + size, padding, length - size);
+    memset(bytes + size, logger->habits[HABIT_PADDING] == PADDED_WITH_SPACES ? ' ' : '\0', length - size);
     return buffer_append(value, bytes, length) ? SDO_OK : SDO_ABORT_OUT_OF_MEMORY;
 }
 
@@ -67,7 +66,7 @@ enum sdo_abort logger_read_card_object(struct logger *logger, const struct dicti
                                        struct buffer *value) {
     const struct object object = entry->object;
     if (object.index == INDEX_CARD_NAME)
-        return read_name(card_layout(logger->card)->name, entry->max_size, '\0', value);
+        return read_name(logger, card_layout(logger->card)->name, entry->max_size, value);
     if (object.index < INDEX_FILES) {
         const unsigned file = object.sub - 1U;
         const unsigned half = (unsigned)(object.index - INDEX_ALLOCATION);
@@ -76,7 +75,7 @@ enum sdo_abort logger_read_card_object(struct logger *logger, const struct dicti
     }
     struct file_layout layout = *logger_layout(logger, logger_file_of(object));
     const char *name = name_in(&layout, object);
-    return name ? read_name(name, entry->max_size, ' ', value)
+    return name ? read_name(logger, name, entry->max_size, value)
                 : sim_append_number(value, file_number(logger, object), entry->type->size);
 }
 
@@ -90,6 +89,17 @@ static enum sdo_abort write_card_name(struct logger *logger, const uint8_t *valu
 static void forget_records(struct logger *logger, unsigned file) {
     logger->files[file].pointer = (struct logger_pair){ 0 };
     logger->files[file].draft = (struct logger_draft){ 0 };
+    logger->files[file].is_stuck = false;
+    logger->damaged_files &= (uint8_t) ~(1U << file);
+}
+
+static bool reset_card_settings(struct card *card, struct err *err) {
+    struct card_layout factory;
+    card_layout_init(&factory, card_layout(card)->capacity);
+    for (unsigned file = 0; file < CARD_FILES; file++)
+        if (!card_set_file(card, file, &factory.files[file], err))
+            return false;
+    return card_set_name(card, factory.name, err);
 }
 
 /* Assumption: an allocation erases all records, and keeps names and settings. */
@@ -110,12 +120,15 @@ static enum sdo_abort write_size(struct logger *logger, unsigned file, unsigned 
         return logger_card_failed(logger, &err);
     for (unsigned i = 0; i < CARD_FILES; i++)
         forget_records(logger, i);
+    logger->records_are_padded = logger->habits[HABIT_RECORD_SIZE] == RECORDS_PADDED;
+    if (logger->habits[HABIT_ALLOCATION] == ALLOCATION_RESETS && !reset_card_settings(logger->card, &err))
+        return logger_card_failed(logger, &err);
     return SDO_OK;
 }
 
 static enum sdo_abort write_pointer(struct logger *logger, unsigned file, unsigned half, uint32_t pointer) {
     struct file_layout layout = *logger_layout(logger, file);
-    if (pointer > layout.slots && pointer != layout.pointer) {
+    if (pointer > logger_slots(logger, file) && pointer != layout.pointer) {
         logger_report_limit(logger, file);
         return SDO_ABORT_TOO_HIGH;
     }

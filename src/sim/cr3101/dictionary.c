@@ -66,7 +66,7 @@ static const struct row device_rows[] = {
     HEAD(0x2001, "Card status", 4),
     ROW(0x2001, SUB_INSERTED, "Inserted", U8, RO, LIVE),
     ROW(0x2001, SUB_CARD_TYPE, "Type", U8, RO, .initial = 0),
-    ROW(0x2001, SUB_PROTECTED, "Write-protected", U8, RO, .initial = 0),
+    ROW(0x2001, SUB_PROTECTED, "Write-protected", U8, RO, LIVE),
     ROW(0x2001, SUB_CAPACITY, "Capacity", U32, RO, LIVE),
     HEAD(0x2002, "Allocation", 8),
     ROW(0x2002, 1, "File size", U32, RW, .subs_after = 7),

@@ -9,62 +9,35 @@
 
 #define INTERVAL_UNIT_US (10 * US_PER_MS)
 
-enum sdo_abort logger_save_layout(struct logger *logger, unsigned file, const struct file_layout *layout) {
-    struct err err;
-    return card_set_file(logger->card, file, layout, &err) ? SDO_OK : logger_card_failed(logger, &err);
+static bool can_log(const struct logger *logger, unsigned file) {
+    const struct file_layout *layout = logger_layout(logger, file);
+    return file_is_logging(layout) && layout->active != 0 && logger_slots(logger, file) > 0 &&
+           logger->pdo_mode == PDO_MODE_LOGGING && !logger->is_protected && !logger->files[file].is_stuck;
 }
 
-/* Assumption: the current record is the slot before the pointer, so pointer A selects address A. */
-static uint32_t current_address(const struct file_layout *layout) {
-    if (layout->pointer == 0)
-        return layout->ring && layout->count == layout->slots ? layout->slots : 0;
-    return layout->pointer <= layout->slots ? layout->pointer : 0;
-}
-
-enum sdo_abort logger_load(struct logger *logger, unsigned file, uint32_t address, struct record *record) {
-    struct err err;
-    *record = (struct record){ 0 };
-    /* Damage is the device's to report, and leaves the other records readable. */
-    if (address > 0 && !card_read(logger->card, file, address, 1, record, &err))
-        return err.code == ERR_DAMAGED ? SDO_ABORT_HARDWARE : logger_card_failed(logger, &err);
-    record->address = address;
-    return SDO_OK;
-}
-
-enum sdo_abort logger_load_current(struct logger *logger, unsigned file, struct record *record) {
-    return logger_load(logger, file, current_address(logger_layout(logger, file)), record);
-}
-
-enum sdo_abort logger_store(struct logger *logger, unsigned file, const struct record *record) {
-    struct err err;
-    if (record->address == 0)
-        return SDO_ABORT_DEVICE_STATE;
-    return card_write(logger->card, file, record, &err) ? SDO_OK : logger_card_failed(logger, &err);
-}
-
-static bool can_hold_records(const struct file_layout *layout) {
-    return layout->slots > 0 && layout->active != 0;
-}
-
-static bool is_full(const struct file_layout *layout) {
-    return !layout->ring && layout->pointer >= layout->slots;
+static bool is_full(const struct logger *logger, unsigned file) {
+    const struct file_layout *layout = logger_layout(logger, file);
+    return !layout->ring && layout->pointer >= logger_slots(logger, file);
 }
 
 /* Stores the draft in the next slot. Assumption: its values stay, for components that the next record lacks. */
-static void close_record(struct logger *logger, unsigned file) {
+static enum sdo_abort close_record(struct logger *logger, unsigned file) {
     struct logger_draft *draft = &logger->files[file].draft;
     struct file_layout layout = *logger_layout(logger, file);
+    const uint32_t slots = logger_slots(logger, file);
     struct record record = { .changed = draft->changed, .time = logger_clock_now(logger) };
     memcpy(record.values, draft->values, sizeof record.values);
     draft->changed = 0;
     draft->due_us = 0;
-    if (!is_full(&layout)) {
-        record.address = layout.pointer < layout.slots ? layout.pointer + 1 : 1;
-        if (logger_store(logger, file, &record) != SDO_OK)
-            return;
+    if (!is_full(logger, file)) {
+        record.address = layout.pointer < slots ? layout.pointer + 1 : 1;
+        const enum sdo_abort refusal = logger_store(logger, file, &record);
+        logger->files[file].is_stuck = refusal != SDO_OK;
+        if (refusal != SDO_OK)
+            return refusal;
         layout.pointer = record.address;
     }
-    if (layout.pointer >= layout.slots) {
+    if (layout.pointer >= slots) {
         logger_report_limit(logger, file);
         if (layout.ring)
             layout.pointer = 0;
@@ -72,13 +45,13 @@ static void close_record(struct logger *logger, unsigned file) {
             layout.mode = FILE_MODE_READ;
     }
     logger->files[file].pointer = (struct logger_pair){ 0 };
-    (void)logger_save_layout(logger, file, &layout);
+    return logger_save_layout(logger, file, &layout);
 }
 
 void logger_interrupt(struct logger *logger, unsigned file) {
     struct logger_draft *draft = &logger->files[file].draft;
     if (draft->due_us != 0 && logger_layout(logger, file)->mode == FILE_MODE_AUTOINCREMENT)
-        close_record(logger, file);
+        (void)close_record(logger, file);
     draft->due_us = 0;
 }
 
@@ -117,16 +90,15 @@ enum sdo_abort logger_take_values(struct logger *logger, unsigned file, const ui
     const struct file_layout *layout = logger_layout(logger, file);
     if (layout->mode == FILE_MODE_DIRECT)
         return write_directly(logger, file, values, changed);
-    if (logger->pdo_mode != PDO_MODE_LOGGING || !file_is_logging(layout) || !can_hold_records(layout) ||
-        (layout->mode == FILE_MODE_CYCLIC && is_full(layout)))
+    if (!can_log(logger, file) || (layout->mode == FILE_MODE_CYCLIC && is_full(logger, file)))
         return SDO_ABORT_DEVICE_STATE;
     struct logger_draft *draft = &logger->files[file].draft;
     merge(draft->values, values, changed);
     draft->changed |= changed;
     draft->types = packed_types(layout);
     if (layout->interval_10ms == 0) /* assumption: then every frame is a record, in either mode */
-        close_record(logger, file);
-    else if (layout->mode == FILE_MODE_AUTOINCREMENT && draft->due_us == 0)
+        return close_record(logger, file);
+    if (layout->mode == FILE_MODE_AUTOINCREMENT && draft->due_us == 0)
         draft->due_us = interval_end_us(logger, layout);
     return SDO_OK;
 }
@@ -151,11 +123,6 @@ static void take_frame(struct logger *logger, unsigned file, const struct frame 
         (void)logger_take_values(logger, file, values, changed);
 }
 
-/* Assumption: cycles, like PDOs, run only while the node is operational. */
-static bool is_recording(const struct logger *logger) {
-    return logger->node->nmt == NMT_OPERATIONAL && logger->pdo_mode == PDO_MODE_LOGGING;
-}
-
 /* Assumption: receive PDO n feeds file n, and bit 29 of its COB-ID asks for a 29-bit identifier. */
 void logger_receive(struct sim_node *node, const struct frame *frame) {
     struct logger *logger = node->device;
@@ -166,8 +133,9 @@ void logger_receive(struct sim_node *node, const struct frame *frame) {
         const uint32_t cob_id = (uint32_t)sim_number_get(node, object_at(INDEX_RPDO + file, 1));
         if ((cob_id & COB_ID_INVALID) || !cob_id_matches(cob_id, frame))
             continue;
+        logger->bus_busy_until_us = sim_node_now_us(node) + LED_AFTERGLOW_US;
         if (!logger->card)
-            (void)logger_report_no_card(logger);
+            (void)logger_report_no_access(logger);
         else if (logger->pdo_mode == PDO_MODE_READ)
             logger_answer_request(logger, frame);
         else
@@ -180,15 +148,16 @@ static void advance_file(struct logger *logger, unsigned file) {
     struct logger_draft *draft = &logger->files[file].draft;
     if (draft->types != 0 && draft->types != packed_types(layout))
         *draft = (struct logger_draft){ 0 };
-    if (!file_is_logging(layout) || !can_hold_records(layout)) {
+    if (!can_log(logger, file)) {
         draft->due_us = 0;
         return;
     }
     if (draft->due_us != 0 && draft->due_us <= sim_node_now_us(logger->node))
-        close_record(logger, file);
+        (void)close_record(logger, file);
     if (layout->mode != FILE_MODE_CYCLIC)
         return;
-    if (!is_recording(logger) || is_full(layout) || layout->interval_10ms == 0)
+    /* Assumption: cycles, like PDOs, run only while the node is operational. */
+    if (logger->node->nmt != NMT_OPERATIONAL || is_full(logger, file) || layout->interval_10ms == 0)
         draft->due_us = 0;
     else if (draft->due_us == 0)
         draft->due_us = interval_end_us(logger, layout);
@@ -196,6 +165,9 @@ static void advance_file(struct logger *logger, unsigned file) {
 
 uint64_t logger_advance(struct sim_node *node) {
     struct logger *logger = node->device;
+    if (node->nmt == NMT_BOOTING)
+        return SIM_NEVER;
+    logger_self_test(logger);
     uint64_t next_us = SIM_NEVER;
     for (unsigned file = 0; logger->card && file < CARD_FILES; file++) {
         advance_file(logger, file);

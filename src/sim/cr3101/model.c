@@ -6,11 +6,8 @@
 #include "sim/cr3101/logger.h"
 #include "sim/values.h"
 
-#include <errno.h>
 #include <stdlib.h>
-#include <unistd.h>
 
-#define CARD_CAPACITY (UINT32_C(16) << 20)
 #define SIGNATURE_SAVE 0x65766173U
 #define SIGNATURE_LOAD 0x64616F6CU
 
@@ -36,25 +33,6 @@ static void free_logger(struct sim_node *node) {
     free(logger);
 }
 
-static bool create_image(const char *path, struct err *err) {
-    struct card_layout layout;
-    card_layout_init(&layout, CARD_CAPACITY);
-    return card_create(path, &layout, err);
-}
-
-static bool open_image(struct sim_node *node, const char *path, struct err *err) {
-    struct logger *logger = node->device;
-    if (access(path, F_OK) != 0 && errno == ENOENT)
-        return true;
-    logger->card = card_open(path, CARD_WRITE, err);
-    return logger->card || err_wrap(err, "the card of virtual node %s", node->label);
-}
-
-static bool flush_image(struct sim_node *node, struct err *err) {
-    const struct logger *logger = node->device;
-    return !logger->card || card_flush(logger->card, err);
-}
-
 static uint64_t setting(const struct sim_node *node, unsigned index) {
     return sim_number_get(node, object_at(index, 0));
 }
@@ -72,7 +50,7 @@ static void commission(struct sim_node *node) {
 }
 
 /* Assumption: where the halves of a pair differ, the value in force stays. */
-static void apply_settings(struct logger *logger) {
+static void apply_settings(struct logger *logger, enum sim_reset kind) {
     struct sim_node *node = logger->node;
     const uint64_t id = setting(node, INDEX_NODE_ID);
     if (id == setting(node, INDEX_NODE_ID + 1) && id >= 1 && id <= NODE_ID_MAX)
@@ -81,23 +59,29 @@ static void apply_settings(struct logger *logger) {
     if (code == setting(node, INDEX_BITRATE + 1) && code < COUNT_OF(bitrates))
         node->port.bitrate = bitrates[code];
     node->starts_itself = setting(node, INDEX_STARTUP) == 1;
-    logger->pdo_mode = (uint8_t)setting(node, INDEX_PDO_MODE);
+    if (kind == SIM_RESET_POWER_ON || logger->habits[HABIT_MODE_SWITCH] != SWITCH_AT_POWER_ON)
+        logger->pdo_mode = (uint8_t)setting(node, INDEX_PDO_MODE);
 }
 
 /* Assumption: the "reset" that settings wait for is a reset of the node, not of its communication alone. */
 static void reset(struct sim_node *node, enum sim_reset kind) {
     struct logger *logger = node->device;
-    if (kind != SIM_RESET_NODE)
+    logger->battery_is_reported = false; /* every reset clears the error register */
+    if (kind == SIM_RESET_COMMUNICATION)
         return;
+    if (kind == SIM_RESET_POWER_ON)
+        logger_forget_card(node);
     for (unsigned file = 0; file < CARD_FILES; file++) {
         if (logger->card)
             logger_interrupt(logger, file);
-        logger->files[file] = (struct logger_file){ 0 };
+        struct logger_file *state = &logger->files[file];
+        state->size = state->pointer = (struct logger_pair){ 0 };
+        state->draft = (struct logger_draft){ 0 };
     }
     if (logger->restore_at_reset)
         sim_values_restore_defaults(node);
     logger->restore_at_reset = false;
-    apply_settings(logger);
+    apply_settings(logger, kind);
 }
 
 /* The read-only objects in 2002 to 37xx, and 5x00:00, only count their entries. */
@@ -108,13 +92,42 @@ static bool is_on_card(const struct dictionary_entry *entry) {
     return entry->access == ACCESS_RW && (index >= INDEX_FILES || (index >= INDEX_CARD_NAME && index < INDEX_CLOCK));
 }
 
+static bool selects_records(struct object object) {
+    const unsigned part = object.index % FILE_STRIDE;
+    return object.index >= INDEX_FILES && object.index < INDEX_RECORDS &&
+           (part == PART_POINTER || part == PART_POINTER + 1 || (part == PART_CONFIG && object.sub == SUB_MODE));
+}
+
+static bool is_protected(const struct logger *logger) {
+    return logger_has_card(logger) && logger->is_protected;
+}
+
+static unsigned state_register(const struct logger *logger) {
+    return (logger_has_card(logger) ? STATE_CARD_INSERTED : 0U) | (is_protected(logger) ? 0U : STATE_NOT_PROTECTED) |
+           (logger->battery_is_low ? 0U : STATE_BATTERY_GOOD);
+}
+
+static uint32_t card_status(const struct logger *logger, unsigned sub) {
+    if (sub == SUB_INSERTED)
+        return logger_has_card(logger);
+    if (sub == SUB_PROTECTED)
+        return is_protected(logger);
+    return logger->card && !logger->is_protected ? card_layout(logger->card)->capacity : 0;
+}
+
 static enum sdo_abort read_object(struct sim_node *node, const struct dictionary_entry *entry, struct buffer *value) {
     struct logger *logger = node->device;
     const struct object object = entry->object;
     const size_t size = entry->type->size;
+    if (object.index >= INDEX_RECORDS && logger->habits[HABIT_MODIFICATION_FIELD] == NO_MODIFICATION_FIELD) {
+        if (object.sub == SUB_CHANGED)
+            return SDO_ABORT_NO_SUB_INDEX;
+        if (object.sub == 0)
+            return sim_append_number(value, SUB_CHANGED - 1, size);
+    }
     if (is_on_card(entry)) {
         if (!logger->card)
-            return logger_report_no_card(logger);
+            return logger_report_no_access(logger);
         return object.index >= INDEX_RECORDS ? logger_read_record(logger, entry, value)
                                              : logger_read_card_object(logger, entry, value);
     }
@@ -122,13 +135,10 @@ static enum sdo_abort read_object(struct sim_node *node, const struct dictionary
         const struct record_time now = logger_clock_now(logger);
         return sim_append_number(value, logger_time_field(&now, object.sub), size);
     }
-    const unsigned inserted = logger->card ? STATE_CARD_INSERTED : 0;
     if (object.index == INDEX_STATE_REGISTER)
-        return sim_append_number(value, inserted | STATE_NOT_PROTECTED | STATE_BATTERY_GOOD, size);
-    if (object.index == INDEX_CARD_STATUS && object.sub == SUB_INSERTED)
-        return sim_append_number(value, inserted, size);
-    if (object.index == INDEX_CARD_STATUS && object.sub == SUB_CAPACITY)
-        return sim_append_number(value, logger->card ? card_layout(logger->card)->capacity : 0, size);
+        return sim_append_number(value, state_register(logger), size);
+    if (object.index == INDEX_CARD_STATUS && object.sub > 0 && object.sub != SUB_CARD_TYPE)
+        return sim_append_number(value, card_status(logger, object.sub), size);
     return sim_value_get(node, entry, value);
 }
 
@@ -157,7 +167,9 @@ static enum sdo_abort write_object(struct sim_node *node, const struct dictionar
     const uint32_t number = entry->type->size > 0 ? (uint32_t)le_get(value, size) : 0;
     if (is_on_card(entry)) {
         if (!logger->card)
-            return logger_report_no_card(logger);
+            return logger_report_no_access(logger);
+        if (logger->is_protected && !selects_records(object))
+            return SDO_ABORT_CANNOT_STORE;
         return object.index >= INDEX_RECORDS ? logger_write_record(logger, object, number)
                                              : logger_write_card_object(logger, object, value, size);
     }
@@ -194,9 +206,14 @@ const struct sim_model sim_cr3101_model = {
     .init = init,
     .free = free_logger,
     .commission = commission,
-    .create_image = create_image,
-    .open_image = open_image,
-    .flush_image = flush_image,
+    .create_image = logger_create_image,
+    .open_image = logger_open_image,
+    .flush_image = logger_flush_image,
+    .eject_card = logger_eject_card,
+    .card_inserted = logger_forget_card,
+    .power_lost = logger_forget_card,
+    .settings = logger_settings,
+    .facts = logger_facts,
     .read = read_object,
     .write = write_object,
     .size_of = size_of,
