@@ -36,6 +36,7 @@ const char *cli_value(const struct cli *cli, const struct cli_option *option);
 bool cli_flag(const struct cli *cli, const struct cli_option *option);
 /* For an option with allowed words: the position of the one given, or `otherwise`. */
 int cli_choice(const struct cli *cli, const struct cli_option *option, int otherwise);
+unsigned cli_pointer_base(const struct cli *cli);
 /* These leave the result alone if the option was not given. Errors name the option. */
 bool cli_number(const struct cli *cli, const struct cli_option *option, uint32_t min, uint32_t max, uint32_t *value,
                 struct err *err);
@@ -45,6 +46,8 @@ bool cli_duration(const struct cli *cli, const struct cli_option *option, uint64
 struct bus *cli_bus(struct cli *cli, struct err *err);
 /* A client for --node on that bus, which from then on may drop other nodes' frames. */
 bool cli_client(struct cli *cli, struct sdo_client *client, struct err *err);
+/* cli_client only warns of what a killed run left undone on the node. This puts it right, except in a dry run. */
+bool cli_recovered_client(struct cli *cli, struct sdo_client *client, struct err *err);
 /* ERR_UNSAFE on a real bus without --yes. `risk` says what could happen. */
 bool cli_require_yes(struct cli *cli, const char *risk, struct err *err);
 

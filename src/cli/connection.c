@@ -4,6 +4,7 @@
 #include "can/real_bus.h"
 #include "cli/options.h"
 #include "cli/trace.h"
+#include "devices/recovery.h"
 #include "sim/sim_bus.h"
 
 #include <inttypes.h>
@@ -63,13 +64,24 @@ struct bus *cli_bus(struct cli *cli, struct err *err) {
     return connection->bus;
 }
 
-bool cli_client(struct cli *cli, struct sdo_client *client, struct err *err) {
+static bool open_client(struct cli *cli, struct sdo_client *client, struct err *err) {
     struct bus *bus = cli_bus(cli, err);
     if (!bus)
         return false;
     bus_set_filter(bus, node_filter(cli->node));
     sdo_client_init(client, bus, cli->node, cli->timeout_us);
     return true;
+}
+
+bool cli_client(struct cli *cli, struct sdo_client *client, struct err *err) {
+    if (!open_client(cli, client, err))
+        return false;
+    device_warn_if_unrestored(client);
+    return true;
+}
+
+bool cli_recovered_client(struct cli *cli, struct sdo_client *client, struct err *err) {
+    return cli->dry_run ? cli_client(cli, client, err) : open_client(cli, client, err) && device_recover(client, err);
 }
 
 bool cli_require_yes(struct cli *cli, const char *risk, struct err *err) {

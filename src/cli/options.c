@@ -34,6 +34,8 @@ OPTION(option_output, .name = "output", .letter = 'o', .value = "OUT", .help = "
 OPTION(option_plan, .name = "plan", .value = "PLAN", .help = "The plan that describes the card, with its units");
 OPTION(option_erase, .name = "erase", .help = "Allow a change that destroys stored records");
 OPTION(option_image, .name = "image", .value = "IMG", .help = "Work on a card image instead of a device");
+OPTION(option_pointer_base, .name = "pointer-base", .value = "0|1",
+       .help = "The pointer at which the logger shows its first record (default 1)");
 
 const char *cli_value(const struct cli *cli, const struct cli_option *option) {
     for (size_t i = cli->given_count; i > 0; i--)
@@ -61,6 +63,10 @@ int option_word_position(const struct cli_option *option, const char *word) {
 int cli_choice(const struct cli *cli, const struct cli_option *option, int otherwise) {
     const char *word = cli_value(cli, option);
     return word ? option_word_position(option, word) : otherwise;
+}
+
+unsigned cli_pointer_base(const struct cli *cli) {
+    return (unsigned)cli_choice(cli, &option_pointer_base, 1);
 }
 
 bool cli_number(const struct cli *cli, const struct cli_option *option, uint32_t min, uint32_t max, uint32_t *value,

@@ -8,7 +8,7 @@ extern const struct cli_option option_bus, option_node, option_bitrate, option_t
     option_stats, option_dry_run, option_yes, option_quiet, option_help, option_version;
 extern const struct cli_option *const common_options[];
 
-extern const struct cli_option option_file, option_output, option_plan, option_erase, option_image;
+extern const struct cli_option option_file, option_output, option_plan, option_erase, option_image, option_pointer_base;
 
 /* For an option with allowed words: where this one stands among them, in any letter case, or -1. */
 int option_word_position(const struct cli_option *option, const char *word);

@@ -18,7 +18,8 @@ struct sdo_client {
     uint8_t node;
     uint64_t timeout_us;
     unsigned silence_limit; /* silent attempts after which a driver's read or write gives up; 0 for the default */
-    bool prefers_blocks;    /* try block transfer first, and a normal one if the node declines before any data moves */
+    bool stops_at_reboot; /* nothing is repeated after a boot-up message, since the device may no longer be the same */
+    bool prefers_blocks;  /* try block transfer first, and a normal one if the node declines before any data moves */
 
     /* Counters that only rise: compare them before and after a piece of work. */
     unsigned answers; /* transfers that got one */

@@ -1,9 +1,12 @@
 #include "sdo_client/nmt_state.h"
 
 #include "base/quantity.h"
+#include "sdo_client/nmt.h"
 #include "sdo_client/optional.h"
 
 #define GUARD_ATTEMPTS 5
+#define COMMAND_ATTEMPTS 8
+#define UNCHECKED_COMMANDS 3
 #define LISTEN_LIMIT_US (10 * US_PER_S)
 
 struct search {
@@ -87,4 +90,20 @@ bool nmt_find_state(struct sdo_client *client, struct nmt_finding *finding, stru
         return find_by_guarding(&search, guard_ms, has_guard_time, err);
     finding->why_unknown = "its heartbeat is switched on, but none came";
     return listen_for_period(&search, heartbeat_ms, "heartbeat", err);
+}
+
+bool nmt_bring_to_state(struct sdo_client *client, enum nmt_state state, struct err *err) {
+    if (state != NMT_OPERATIONAL && state != NMT_PRE_OPERATIONAL)
+        return true;
+    const enum nmt_command command = state == NMT_OPERATIONAL ? NMT_START : NMT_ENTER_PRE_OPERATIONAL;
+    struct nmt_finding finding = { .state = NMT_BOOTING };
+    for (unsigned sent = 1; sent <= COMMAND_ATTEMPTS; sent++) {
+        if (!nmt_send(client->bus, command, client->node, err) ||
+            (finding.state != NMT_UNKNOWN && !nmt_find_state(client, &finding, err)))
+            return false;
+        if (finding.state == state || (finding.state == NMT_UNKNOWN && sent >= UNCHECKED_COMMANDS))
+            return true;
+    }
+    return err_set(err, ERR_DAMAGED, "node %u stays %s, and does not become %s", client->node,
+                   nmt_state_name(finding.state), nmt_state_name(state));
 }

@@ -12,3 +12,6 @@ struct nmt_finding {
 
 /* An unknown state is no failure, but a node that gives no sign of life is. */
 bool nmt_find_state(struct sdo_client *client, struct nmt_finding *finding, struct err *err);
+/* Sends the command for "operational" or "pre-operational" until the node is seen in that state, or a few times where
+ * that cannot be seen. Does nothing for any other state. */
+bool nmt_bring_to_state(struct sdo_client *client, enum nmt_state state, struct err *err);

@@ -14,7 +14,8 @@
 
 struct attempts {
     unsigned made, silent;
-    unsigned answers; /* the client's count before the attempt */
+    unsigned answers;  /* the client's count before the attempt */
+    unsigned boot_ups; /* before the first */
 };
 
 static unsigned silence_limit(const struct sdo_client *client) {
@@ -27,6 +28,8 @@ static unsigned silence_limit(const struct sdo_client *client) {
 static bool may_repeat(struct sdo_client *client, struct attempts *attempts, const struct err *err) {
     attempts->silent = client->answers == attempts->answers ? attempts->silent + 1 : 0;
     attempts->answers = client->answers;
+    if (client->stops_at_reboot && client->boot_ups != attempts->boot_ups)
+        return false;
     if (!sdo_is_garbled(err) || ++attempts->made >= ATTEMPT_LIMIT || attempts->silent >= silence_limit(client))
         return false;
     client->bus->stats.retries++;
@@ -35,7 +38,7 @@ static bool may_repeat(struct sdo_client *client, struct attempts *attempts, con
 
 bool sdo_read(struct sdo_client *client, struct object object, const struct value_type *type, struct buffer *data,
               struct err *err) {
-    struct attempts attempts = { .answers = client->answers };
+    struct attempts attempts = { .answers = client->answers, .boot_ups = client->boot_ups };
     while (!sdo_upload(client, object, type, data, err))
         if (!may_repeat(client, &attempts, err))
             return false;
@@ -73,7 +76,7 @@ bool sdo_read_text(struct sdo_client *client, struct object object, char *text, 
 
 bool sdo_write(struct sdo_client *client, struct object object, const void *data, size_t size, enum sdo_repeat repeat,
                struct err *err) {
-    struct attempts attempts = { .answers = client->answers };
+    struct attempts attempts = { .answers = client->answers, .boot_ups = client->boot_ups };
     while (!sdo_download(client, object, data, size, err)) {
         if (repeat == SDO_ONCE || !may_repeat(client, &attempts, err))
             return false;
