@@ -1,7 +1,6 @@
 #include "cardfs/image_file.h"
 
 #include "base/input.h"
-#include "base/output.h"
 #include "cardfs/format.h"
 
 #include <errno.h>
@@ -273,13 +272,39 @@ struct block_device *image_file_open_writer(const char *path, struct err *err) {
     return open_with(attach_writer, path, err);
 }
 
-bool image_file_replace(const char *path, const void *data, size_t size, struct err *err) {
+struct block_device *image_file_open_temporary(struct err *err) {
+    struct image_file *file = file_new(err);
+    if (!file)
+        return NULL;
+    if (open_temporary(&file->fd, err))
+        return &file->device;
+    file_free(&file->device);
+    return NULL;
+}
+
+/* Keeps writers from the file at `path`, if there is one, while it commits the output, if there is one. */
+static bool commit_if_idle(const char *path, struct output *output, struct err *err) {
     struct stat status;
     const bool exists = strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode);
     const int old = exists ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     const bool busy = old >= 0 && !set_lock(old, F_OFD_SETLK, LOCK_WRITER, F_RDLCK) && has_writer(old);
-    const bool ok = busy ? refuse_busy(path, err) : output_write_file(path, OUTPUT_DURABLE, data, size, err);
+    const bool ok = busy ? refuse_busy(path, err) : !output || output_commit(output, err);
     if (old >= 0)
         close(old);
+    return ok;
+}
+
+bool image_file_check_idle(const char *path, struct err *err) {
+    return commit_if_idle(path, NULL, err);
+}
+
+bool image_file_commit(const char *path, struct output *output, struct err *err) {
+    return commit_if_idle(path, output, err);
+}
+
+bool image_file_replace(const char *path, const void *data, size_t size, struct err *err) {
+    struct output *output = output_open(path, OUTPUT_DURABLE, err);
+    const bool ok = output && output_write(output, data, size, err) && image_file_commit(path, output, err);
+    output_free(output);
     return ok;
 }

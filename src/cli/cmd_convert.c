@@ -22,7 +22,7 @@ const struct command convert_commands[] = {
         .operands = "IMAGE",
         .min_operands = 1,
         .max_operands = 1,
-        .summary = "Write the records of a card image as CSV, JSON or JSON Lines",
+        .summary = "Write the records of a card image as CSV, JSON, JSON Lines or an image",
         .details = "Records come oldest first. CSV and JSON Lines hold one file, so on a card with several give\n"
                    "--file, or -o DIR/ for one output each. The image is never changed.",
         .examples = "canmem convert card.img --file heading.dat -o heading.csv\n"

@@ -32,6 +32,7 @@ struct command {
 extern const struct command configure_commands[];
 extern const struct command read_commands[];
 extern const struct command convert_commands[];
+extern const struct command clock_commands[];
 extern const struct command scan_commands[];
 extern const struct command sdo_commands[];
 extern const struct command nmt_commands[];

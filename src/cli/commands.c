@@ -4,7 +4,7 @@
 #include <string.h>
 
 static const struct command *const groups[] = {
-    configure_commands, read_commands, convert_commands, scan_commands,
+    configure_commands, read_commands, convert_commands, clock_commands, scan_commands,
     sdo_commands,       nmt_commands,  traffic_commands, sim_commands,
 };
 

@@ -1,5 +1,6 @@
 #include "cli/record_output.h"
 
+#include "cardfs/image_sink.h"
 #include "cli/record_request.h"
 #include "convert/output_names.h"
 #include "convert/text_sink.h"
@@ -78,7 +79,7 @@ static bool select_files(struct record_output *output, const struct card_layout 
         request->selection.files = (uint8_t)(1U << file);
     }
     const uint8_t files = request->selection.files = selection_files(&request->selection, layout);
-    if (request->style.format == TEXT_JSON && !request->to_folder)
+    if (request->as_image || (request->style.format == TEXT_JSON && !request->to_folder))
         return true;
     if (files == 0)
         return err_set(err, ERR_INPUT, "the card has no files; set them up with canmem configure");
@@ -132,6 +133,8 @@ static bool choose_paths(struct record_output *output, const struct card_layout 
 static struct record_sink *open_sink(const struct record_output *output, const char *path, struct err *err) {
     /* A conversion can be repeated, but after a read-out the card may well be erased. */
     const enum output_sync sync = output->image ? OUTPUT_CACHED : OUTPUT_DURABLE;
+    if (output->request.as_image)
+        return image_sink_open(path, sync, err);
     return text_sink_open(path, sync, &output->request.style, &output->units, err);
 }
 
@@ -176,6 +179,11 @@ static bool print_dry_run_json(const struct record_output *output, const struct 
 static bool print_dry_run(const struct record_output *output, const struct card_layout *layout, struct err *err) {
     if (output->cli->json)
         return print_dry_run_json(output, layout, err);
+    if (output->request.as_image) {
+        const char *path = output->request.path;
+        printf("Would write the card as an image to %s\n", strcmp(path, "-") == 0 ? "stdout" : text_shown(path).text);
+        return true;
+    }
     for (unsigned file = 0; file < CARD_FILES; file++) {
         const char *path = buffer_text(&output->paths[file]);
         if (is_selected(output, file))

@@ -6,12 +6,12 @@
 #include "records/pipeline.h"
 
 extern const struct cli_option option_format, option_from, option_to, option_last, option_since, option_until,
-    option_changed, option_utc_offset, option_dialect;
+    option_unordered, option_changed, option_utc_offset, option_dialect;
 
 /* For a command's array of options. */
 #define RECORD_OUTPUT_OPTIONS                                                                                          \
     &option_file, &option_output, &option_format, &option_from, &option_to, &option_last, &option_since,               \
-        &option_until, &option_plan, &option_changed, &option_utc_offset, &option_dialect
+        &option_until, &option_unordered, &option_plan, &option_changed, &option_utc_offset, &option_dialect
 
 struct record_output;
 

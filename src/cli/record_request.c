@@ -8,10 +8,13 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
-/* The words of --format and --dialect are in the order of their enums. */
+/* The words of --format and --dialect are in the order of their enums, and "image" follows. */
+#define FORMAT_IMAGE (TEXT_JSON_LINES + 1)
+
 const struct cli_option option_format = { .name = "format",
-                                          .value = "csv|json|jsonl",
+                                          .value = "csv|json|jsonl|image",
                                           .help = "Output format; default by the name of -o, else csv" };
 const struct cli_option option_dialect = { .name = "dialect",
                                            .value = "plain|excel|excel-de",
@@ -25,6 +28,8 @@ const struct cli_option option_since = { .name = "since",
 const struct cli_option option_until = { .name = "until",
                                          .value = "TIME",
                                          .help = "Only records up to the end of this day, minute or second" };
+const struct cli_option option_unordered = { .name = "unordered",
+                                             .help = "With --since or --until, look at every record on the logger" };
 const struct cli_option option_changed = { .name = "changed",
                                            .help = "Add a column with a bit for each component that changed" };
 const struct cli_option option_utc_offset = { .name = "utc-offset",
@@ -42,8 +47,8 @@ static bool has_extension(const char *path, const char *extension) {
 }
 
 static bool format_by_name(const char *path, enum text_format *format, struct err *err) {
-    if (has_extension(path, "img") || has_extension(path, "svg") || has_extension(path, "xlsx"))
-        return err_set(err, ERR_INPUT, "-o %s: that format cannot be written; use .csv, .json or .jsonl",
+    if (has_extension(path, "svg") || has_extension(path, "xlsx"))
+        return err_set(err, ERR_INPUT, "-o %s: that format cannot be written; use .csv, .json, .jsonl or .img",
                        text_shown(path).text);
     for (size_t i = 0; i < COUNT_OF(extensions); i++)
         if (has_extension(path, extensions[i]))
@@ -63,6 +68,33 @@ static bool parse_destination(const struct cli *cli, struct record_request *requ
     struct stat status;
     request->to_folder = request->path[strlen(request->path) - 1] == '/' ||
                          (stat(request->path, &status) == 0 && S_ISDIR(status.st_mode));
+    return true;
+}
+
+static bool wants_image(const struct cli *cli, const struct record_request *request) {
+    if (cli_value(cli, &option_format))
+        return cli_choice(cli, &option_format, TEXT_CSV) == FORMAT_IMAGE;
+    return !cli->json && !request->to_folder && has_extension(request->path, "img");
+}
+
+static bool parse_image(const struct cli *cli, struct record_request *request, struct err *err) {
+    static const struct cli_option *const unfit[] = { &option_file, &option_from,    &option_to,
+                                                      &option_last, &option_since,   &option_until,
+                                                      &option_plan, &option_dialect, &option_utc_offset };
+    for (size_t i = 0; i < COUNT_OF(unfit); i++)
+        if (cli_value(cli, unfit[i]))
+            return err_set(err, ERR_INPUT, "an image is a copy of the whole card, so --%s does not apply; leave it out",
+                           unfit[i]->name);
+    if (cli->json && !cli->dry_run)
+        return err_set(err, ERR_INPUT, "--json and --format image contradict each other; give one of them");
+    if (request->to_folder)
+        return err_set(err, ERR_INPUT, "an image is one file, but -o %s is a folder; give a name such as card.img",
+                       text_shown(request->path).text);
+    if (strcmp(request->path, "-") == 0 && !cli->dry_run && isatty(STDOUT_FILENO))
+        return err_set(err, ERR_INPUT, "an image is not for a terminal; give -o card.img, or redirect stdout");
+    request->as_image = true;
+    request->extension = "img";
+    request->selection = selection_all();
     return true;
 }
 
@@ -109,6 +141,8 @@ static bool parse_times(const struct cli *cli, struct selection *selection, stru
 
 static bool parse_selection(const struct cli *cli, struct selection *selection, struct err *err) {
     *selection = selection_all();
+    selection->changed = cli_flag(cli, &option_changed);
+    selection->unordered = cli_flag(cli, &option_unordered);
     if (!cli_number(cli, &option_from, 1, UINT32_MAX, &selection->from, err) ||
         !cli_number(cli, &option_to, 1, UINT32_MAX, &selection->to, err) ||
         !cli_number(cli, &option_last, 0, UINT32_MAX, &selection->last, err))
@@ -123,6 +157,10 @@ static bool parse_selection(const struct cli *cli, struct selection *selection, 
 
 bool record_request_parse(const struct cli *cli, struct record_request *request, struct err *err) {
     *request = (struct record_request){ 0 };
-    return parse_destination(cli, request, err) && parse_format(cli, request, err) &&
-           parse_style(cli, &request->style, err) && parse_selection(cli, &request->selection, err);
+    if (!parse_destination(cli, request, err))
+        return false;
+    if (wants_image(cli, request))
+        return parse_image(cli, request, err);
+    return parse_format(cli, request, err) && parse_style(cli, &request->style, err) &&
+           parse_selection(cli, &request->selection, err);
 }

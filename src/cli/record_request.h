@@ -9,6 +9,7 @@ struct record_request {
     const char *path;      /* "-" for stdout */
     bool to_folder;        /* one output per file, inside `path` */
     const char *extension; /* of the format, without the dot */
+    bool as_image;         /* the whole card; `style` then means nothing */
     struct text_style style;
     struct selection selection; /* of all files, since only a card can say what --file means */
 };

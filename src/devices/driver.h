@@ -2,6 +2,7 @@
 #pragma once
 
 #include "canopen/dictionary.h"
+#include "devices/clock.h"
 #include "devices/facts.h"
 #include "sdo_client/client.h"
 
@@ -28,6 +29,7 @@ struct device_driver {
     void (*explain_emcy)(uint16_t code, const uint8_t *detail, struct buffer *text);
     /* Adds what `info` shows beyond the standard objects. Only reads. */
     bool (*add_facts)(struct sdo_client *client, struct facts *facts, struct err *err);
+    const struct device_clock *clock;
 };
 
 /* NULL past the last. */

@@ -1,23 +1,17 @@
 #include "records/pipeline.h"
 
 #include "records/time_order.h"
+#include "records/time_search.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* A batch of this size stays in the processor's cache between source and sink. */
 #define BATCH_LIMIT 4096
 
-struct run {
-    uint32_t first, count;
-};
-
-/* The addresses to read, oldest first. A ring that has wrapped needs both runs. Positions count through them from 0,
- * and those in begin .. end - 1 are wanted. */
-struct route {
-    struct run older, newer;
-    uint32_t begin, end;
-};
+/* The most records that are held in memory to spare a slow source a second read. */
+#define HELD_LIMIT (UINT32_C(1) << 18)
 
 struct order_check {
     uint64_t previous_rank;
@@ -33,6 +27,10 @@ struct copy {
     uint32_t batch;
     unsigned file;
     struct file_name name;
+
+    /* Of the current file. */
+    struct order_check order;
+    uint32_t passed; /* records given to the sink */
 };
 
 struct selection selection_all(void) {
@@ -71,13 +69,8 @@ static struct route route_for(const struct selection *selection, const struct fi
     const uint32_t oldest = file_oldest_address(layout);
     struct route route = { .older = selected_run(selection, oldest, layout->count),
                            .newer = selected_run(selection, 1, oldest - 1) };
-    route.end = route.older.count + route.newer.count;
+    route.end = route_length(&route);
     return route;
-}
-
-static uint32_t address_at(const struct route *route, uint32_t position) {
-    return position < route->older.count ? route->older.first + position
-                                         : route->newer.first + (position - route->older.count);
 }
 
 /* Reads `count` positions, all within one run, and leaves those that pass the time conditions in copy->records. */
@@ -99,18 +92,23 @@ static bool fetch(struct copy *copy, uint32_t first_address, uint32_t count, uin
     return true;
 }
 
-/* Searches from the newest record back, and narrows the route to the stretch that holds the last matches. Keeping
- * them instead would take memory without bound. */
-static bool narrow_to_last_matches(struct copy *copy, struct route *route, struct err *err) {
+/* The newest matches, which fill `records` from its end. */
+struct held {
+    struct record *records; /* room for `last`; NULL to hold none */
+    uint32_t missing;
+};
+
+/* Searches from the newest record back, and narrows the route to the stretch that holds the last matches. */
+static bool find_last_matches(struct copy *copy, struct route *route, struct held *held, struct err *err) {
     const uint32_t total = route->end;
-    uint32_t missing = copy->selection->last;
+    held->missing = copy->selection->last;
     route->begin = route->end = 0;
-    for (uint32_t position = total; position > 0 && missing > 0;) {
+    for (uint32_t position = total; position > 0 && held->missing > 0;) {
         job_progress(copy->job, copy->name.text, "records searched", total - position, total);
         const uint32_t run_begin = position > route->older.count ? route->older.count : 0;
         const uint32_t count = smaller(copy->batch, position - run_begin);
         position -= count;
-        const uint32_t first = address_at(route, position);
+        const uint32_t first = route_address(route, position);
         uint32_t kept = 0;
         if (!fetch(copy, first, count, &kept, err))
             return false;
@@ -118,20 +116,13 @@ static bool narrow_to_last_matches(struct copy *copy, struct route *route, struc
             continue;
         if (route->end == 0)
             route->end = position + (copy->records[kept - 1].address - first) + 1;
-        const uint32_t taken = smaller(kept, missing);
+        const uint32_t taken = smaller(kept, held->missing);
         route->begin = position + (copy->records[kept - taken].address - first);
-        missing -= taken;
+        held->missing -= taken;
+        if (held->records)
+            memcpy(held->records + held->missing, copy->records + (kept - taken), taken * sizeof *held->records);
     }
     job_progress(copy->job, copy->name.text, "records searched", total, total);
-    return true;
-}
-
-static bool narrow_to_last(struct copy *copy, struct route *route, struct err *err) {
-    if (copy->selection->last >= route->end)
-        return true;
-    if (selects_by_time(copy->selection))
-        return narrow_to_last_matches(copy, route, err);
-    route->begin = route->end - copy->selection->last;
     return true;
 }
 
@@ -158,38 +149,122 @@ static void report_order(const struct copy *copy, const struct order_check *chec
              check->steps_back == 1 ? "place" : "places");
 }
 
+static bool pass_on(struct copy *copy, const struct record *records, uint32_t count, struct err *err) {
+    check_order(&copy->order, records, count);
+    copy->passed += count;
+    return count == 0 || copy->sink->ops->write(copy->sink, records, count, err);
+}
+
 static bool move_records(struct copy *copy, const struct route *route, struct err *err) {
-    struct order_check check = { 0 };
     const uint32_t total = route->end - route->begin;
     for (uint32_t position = route->begin; position < route->end;) {
         job_progress(copy->job, copy->name.text, "records", position - route->begin, total);
         const uint32_t run_end = position < route->older.count ? smaller(route->older.count, route->end) : route->end;
         const uint32_t count = smaller(copy->batch, run_end - position);
         uint32_t kept = 0;
-        if (!fetch(copy, address_at(route, position), count, &kept, err))
-            return false;
-        check_order(&check, copy->records, kept);
-        if (kept > 0 && !copy->sink->ops->write(copy->sink, copy->records, kept, err))
+        if (!fetch(copy, route_address(route, position), count, &kept, err) || !pass_on(copy, copy->records, kept, err))
             return false;
         position += count;
     }
     if (total > 0)
         job_progress(copy->job, copy->name.text, "records", total, total);
-    report_order(copy, &check);
     return true;
+}
+
+/* Tells both ends that the records of this route come next. */
+static bool announce(struct copy *copy, const struct route *route, struct err *err) {
+    struct record_source *source = copy->source;
+    if (source->ops->expect)
+        source->ops->expect(source, copy->file, route->end - route->begin);
+    return copy->sink->ops->begin_file(copy->sink, copy->file, &source->layout.files[copy->file], err);
+}
+
+/* Takes the newest records of the route, without regard to their times. */
+static bool move_last(struct copy *copy, struct route *route, struct err *err) {
+    route->begin = route->end - smaller(copy->selection->last, route->end - route->begin);
+    return announce(copy, route, err) && move_records(copy, route, err);
+}
+
+static bool move_last_matches(struct copy *copy, struct route *route, struct err *err) {
+    const uint32_t last = copy->selection->last;
+    struct held held = { 0 };
+    if (copy->source->is_slow && last > 0 && last <= HELD_LIMIT) {
+        held.records = calloc(last, sizeof *held.records);
+        if (!held.records)
+            return err_no_memory(err);
+    }
+    const bool ok = announce(copy, route, err) && find_last_matches(copy, route, &held, err) &&
+                    (held.records ? pass_on(copy, held.records + held.missing, last - held.missing, err)
+                                  : move_records(copy, route, err));
+    free(held.records);
+    return ok;
+}
+
+/* The stretch that bisection found has proved it wrong, so there may be matches on either side. */
+static bool move_the_rest(struct copy *copy, const struct route *done, struct err *err) {
+    const struct shown_text name = text_shown(copy->name.text);
+    if (copy->selection->last < route_length(done))
+        return err_set(err, ERR_DAMAGED,
+                       "%s: the times are out of order, so these may not be the newest matches; read it again with "
+                       "--unordered",
+                       name.text);
+    job_warn(copy->job, "%s: the times are out of order after all, so the rest of the file is read too", name.text);
+    const struct route newer = {
+        .older = done->older, .newer = done->newer, .begin = done->end, .end = route_length(done)
+    };
+    const struct route older = { .older = done->older, .newer = done->newer, .begin = 0, .end = done->begin };
+    if (!move_records(copy, &newer, err))
+        return false;
+    const uint32_t passed = copy->passed;
+    if (!move_records(copy, &older, err))
+        return false;
+    if (copy->passed > passed)
+        job_warn(copy->job,
+                 "%s: the last %" PRIu32 " records of the output were logged before the others; --unordered puts them "
+                 "in their place",
+                 name.text, copy->passed - passed);
+    return true;
+}
+
+static bool move_bisected(struct copy *copy, struct route *route, struct err *err) {
+    job_note(copy->job,
+             "%s: the times were found by bisection, which assumes that the clock was never set back; --unordered "
+             "looks at every record",
+             text_shown(copy->name.text).text);
+    if (!move_last(copy, route, err))
+        return false;
+    return (copy->order.steps_back == 0 && copy->passed == route->end - route->begin) ||
+           move_the_rest(copy, route, err);
+}
+
+static bool move_selected(struct copy *copy, struct err *err) {
+    const struct selection *selection = copy->selection;
+    const struct file_layout *layout = &copy->source->layout.files[copy->file];
+    struct route route = route_for(selection, layout);
+    if (!selects_by_time(selection))
+        return move_last(copy, &route, err);
+    /* In direct mode, addresses are written in any order. */
+    if (copy->source->is_slow && !selection->unordered && layout->mode != FILE_MODE_DIRECT &&
+        route.end > TIME_SEARCH_SMALL_FILE) {
+        bool is_ordered = false;
+        if (!time_search(copy->source, copy->file, selection, &route, &is_ordered, copy->job, err))
+            return false;
+        if (is_ordered)
+            return move_bisected(copy, &route, err);
+        job_note(copy->job, "%s: the times are not in order, so every record is looked at",
+                 text_shown(copy->name.text).text);
+    }
+    return selection->last < route.end ? move_last_matches(copy, &route, err) : move_last(copy, &route, err);
 }
 
 static bool read_file(struct copy *copy, struct err *err) {
     struct record_source *source = copy->source;
-    if (source->ops->begin_file && !source->ops->begin_file(source, copy->file, err))
+    copy->order = (struct order_check){ 0 };
+    copy->passed = 0;
+    if ((source->ops->begin_file && !source->ops->begin_file(source, copy->file, err)) || !move_selected(copy, err))
         return false;
-    const struct file_layout *layout = &source->layout.files[copy->file];
-    struct route route = route_for(copy->selection, layout);
-    if (!narrow_to_last(copy, &route, err))
-        return false;
-    if (source->ops->expect)
-        source->ops->expect(source, copy->file, route.end - route.begin);
-    return copy->sink->ops->begin_file(copy->sink, copy->file, layout, err) && move_records(copy, &route, err);
+    report_order(copy, &copy->order);
+    return true;
 }
 
 /* The user must hear above all else that the source could not be put back. */
@@ -236,6 +311,10 @@ static bool read_card(struct copy *copy, struct err *err) {
                                           .whole_layout = whole };
     if (source->ops->begin_card && !source->ops->begin_card(source, &demand, err))
         return false;
+    copy->sink->lacks_changed = source->lacks_changed;
+    if (demand.changed && source->lacks_changed)
+        job_warn(copy->job, "the device has no modification field, so %s",
+                 whole ? "the image holds 0 in its place" : "the column \"changed\" says nothing");
     const uint8_t files = selection_files(copy->selection, &source->layout);
     bool ok = copy->sink->ops->begin_card(copy->sink, &source->layout, files, err);
     for (unsigned file = 0; ok && file < CARD_FILES; file++)

@@ -59,6 +59,7 @@ struct record_sink_ops {
 struct record_sink {
     const struct record_sink_ops *ops;
     bool needs_whole_layout;
+    bool lacks_changed; /* the source's, from begin_card on */
 };
 
 /* A record is selected if it meets every condition; `last` then keeps the newest of those. */
@@ -78,8 +79,8 @@ struct selection selection_all(void);
 uint8_t selection_files(const struct selection *selection, const struct card_layout *layout);
 
 /* Moves the selected records, oldest first, and commits the sink. Warns where times disagree with that order.
- * It reads no address that `from`, `to` or `last` rule out. Clocks get set back, so `since_us` and `until_us` rule
- * out none; together with `last` they cost a second read of the stretch that holds the result.
+ * It reads no address that `from`, `to` or `last` rule out. `since_us` and `until_us` rule out addresses only on a
+ * slow source whose times appear to be in order (docs/records.md).
  * If the source's end_file or end_card fails, that error leads, and an earlier one is added to its text. */
 bool records_copy(struct record_source *source, const struct selection *selection, struct record_sink *sink,
                   struct job *job, struct err *err);

@@ -13,7 +13,10 @@ static bool split_begin_card(struct record_sink *sink, const struct card_layout 
     const struct split_sink *split = (struct split_sink *)sink;
     for (unsigned file = 0; file < CARD_FILES; file++) {
         struct record_sink *part = split->sinks[file];
-        if (part && !part->ops->begin_card(part, layout, (uint8_t)(files & 1U << file), err))
+        if (!part)
+            continue;
+        part->lacks_changed = sink->lacks_changed;
+        if (!part->ops->begin_card(part, layout, (uint8_t)(files & 1U << file), err))
             return false;
     }
     return true;

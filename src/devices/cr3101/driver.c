@@ -1,6 +1,8 @@
 #include "devices/cr3101/driver.h"
 
+#include "devices/cr3101/clock.h"
 #include "devices/cr3101/dictionary.h"
+#include "devices/cr3101/facts.h"
 #include "devices/identify.h"
 
 #include <strings.h>
@@ -33,4 +35,6 @@ const struct device_driver cr3101_driver = {
     .history_size = 4, /* the manual gives 1003:00 as a fixed 2 */
     .refine_type = cr3101_refine_type,
     .explain_emcy = explain_emcy,
+    .add_facts = cr3101_add_facts,
+    .clock = &cr3101_clock,
 };
