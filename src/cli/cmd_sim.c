@@ -5,7 +5,8 @@
 #include "base/text.h"
 #include "cli/cli.h"
 #include "cli/cmd_serve.h"
-#include "sim/folder.h"
+#include "cli/cmd_sim_control.h"
+#include "cli/sim_report.h"
 
 #include <stdio.h>
 
@@ -13,49 +14,13 @@ static const struct cli_option start_option = { .name = "start",
                                                 .value = "TIME",
                                                 .help = "What the network's clock shows at first (default: now)" };
 
-static bool add_node_json(cJSON *nodes, const struct sim_node *node) {
-    cJSON *item = cJSON_CreateObject();
-    return cJSON_AddItemToArray(nodes, item) && cJSON_AddNumberToObject(item, "node", node->id) &&
-           cJSON_AddStringToObject(item, "model", node->model->name) &&
-           cJSON_AddStringToObject(item, "state", nmt_state_name(node->nmt)) &&
-           cJSON_AddNumberToObject(item, "bitrate", node->port.bitrate) &&
-           (node->model->open_image ? cJSON_AddStringToObject(item, "image", sim_image_name(node->label).text)
-                                    : cJSON_AddNullToObject(item, "image"));
-}
-
-static cJSON *status_json(const struct sim_folder *folder) {
-    cJSON *document = cJSON_CreateObject();
-    bool ok = cJSON_AddStringToObject(document, "time", civil_format(sim_network_civil_us(&folder->network)).text) &&
-              cJSON_AddNumberToObject(document, "bitrate", folder->bitrate);
-    cJSON *nodes = cJSON_AddArrayToObject(document, "nodes");
-    for (size_t i = 0; ok && nodes && i < folder->node_count; i++)
-        ok = add_node_json(nodes, folder->nodes[i]);
-    if (ok && nodes)
-        return document;
-    cJSON_Delete(document);
-    return NULL;
-}
-
-static void print_status(const struct sim_folder *folder) {
-    printf("Time      %s\n", civil_format(sim_network_civil_us(&folder->network)).text);
-    printf("Bit rate  %s\n\n", format_bitrate(folder->bitrate).text);
-    printf("%4s  %-12s  %-15s  %-8s  %s\n", "NODE", "MODEL", "STATE", "BIT RATE", "IMAGE");
-    for (size_t i = 0; i < folder->node_count; i++) {
-        const struct sim_node *node = folder->nodes[i];
-        printf("%4d  %-12s  %-15s  %-8s  %s%s\n", node->id, node->model->name, nmt_state_name(node->nmt),
-               format_bitrate(node->port.bitrate).text,
-               node->model->open_image ? sim_image_name(node->label).text : "-",
-               sim_port_is_in_tune(&node->port) ? "" : "  (silent: its bit rate is not the bus's)");
-    }
-}
-
 static bool run_status(struct cli *cli, struct err *err) {
     struct sim_folder *folder = sim_folder_open(cli->operands[0], err);
     if (!folder)
         return false;
     if (!cli->json)
-        print_status(folder);
-    const bool ok = !cli->json || cli_print_json(status_json(folder), err);
+        sim_print_status(folder);
+    const bool ok = !cli->json || cli_print_json(sim_status_json(folder), err);
     sim_folder_free(folder);
     return ok;
 }
@@ -90,13 +55,8 @@ static bool create(struct cli *cli, const struct sim_setup *setup, struct err *e
     if (!folder)
         return false;
     job_note(cli->job, "Created a virtual network. Use it with --bus sim:%s", text_shown(path).text);
-    for (size_t i = 0; i < folder->node_count; i++) {
-        const struct sim_node *node = folder->nodes[i];
-        if (!sim_port_is_in_tune(&node->port))
-            job_note(cli->job, "Node %d cannot run at %s, so it stays at %s and is silent.", node->id,
-                     format_bitrate(setup->bitrate).text, format_bitrate(node->port.bitrate).text);
-    }
-    const bool ok = !cli->json || cli_print_json(status_json(folder), err);
+    sim_note_silent_nodes(folder, cli->job);
+    const bool ok = !cli->json || cli_print_json(sim_status_json(folder), err);
     sim_folder_free(folder);
     return ok;
 }
@@ -124,8 +84,8 @@ static const struct cli_option *const create_options[] = { &start_option, NULL }
 
 const struct command sim_commands[] = {
     { .name = "sim create",
-      .operands = "DIR MODEL@NODE...",
-      .min_operands = 2,
+      .operands = "DIR [MODEL@NODE...]",
+      .min_operands = 1,
       .max_operands = ANY_NUMBER,
       .summary = "Make a virtual network in a folder",
       .details = "Other commands reach it with --bus sim:DIR, and it stays powered between them. An unknown MODEL is\n"
@@ -139,9 +99,20 @@ const struct command sim_commands[] = {
       .operands = "DIR",
       .min_operands = 1,
       .max_operands = 1,
-      .summary = "Show a virtual network's clock and nodes",
+      .summary = "Show a virtual network's clock, nodes, LEDs and settings",
       .examples = "canmem sim status net",
       .run = run_status },
+    { .name = "sim set",
+      .operands = "DIR NODE|bus [KEY=VALUE...]",
+      .min_operands = 2,
+      .max_operands = ANY_NUMBER,
+      .summary = "Change a virtual node or give the bus faults",
+      .details = "With no KEY it lists the keys, their values and what they mean. NODE is a node ID, or a label from\n"
+                 "`sim status` such as 32-2. Nothing changes unless every setting is sound.",
+      .examples = "canmem sim set net 32\n"
+                  "canmem sim set net bus loss=2% duplicates=1% delay=5ms seed=7\n"
+                  "canmem sim set net 32 power-cut=100 power-cut-for=2s",
+      .run = run_sim_set },
     { .name = "sim serve",
       .operands = "DIR",
       .min_operands = 1,

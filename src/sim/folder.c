@@ -140,6 +140,51 @@ bool sim_folder_save(struct sim_folder *folder, struct err *err) {
     return sim_network_check(&folder->network, err);
 }
 
+void sim_folder_finish_booting(struct sim_folder *folder) {
+    uint64_t booted_us = folder->network.now_us;
+    for (size_t i = 0; i < folder->node_count; i++)
+        if (folder->nodes[i]->boot_end_us > booted_us)
+            booted_us = folder->nodes[i]->boot_end_us;
+    sim_network_run_until(&folder->network, booted_us);
+    sim_network_settle(&folder->network);
+}
+
+bool sim_folder_has_card(const struct sim_folder *folder, const struct sim_node *node) {
+    return node->model->open_image && access(image_path(folder->path, node->label).text, F_OK) == 0;
+}
+
+struct sim_node_name sim_node_name(const struct sim_node *node) {
+    struct sim_node_name name;
+    (void)snprintf(name.text, sizeof name.text, "%s%s", node->label, strchr(node->label, '-') ? "" : "-1");
+    return name;
+}
+
+struct sim_node *sim_folder_find(const struct sim_folder *folder, const char *text, struct err *err) {
+    uint64_t id = 0;
+    const bool is_id = parse_unsigned(text, 1, NODE_ID_MAX, &id, err);
+    struct sim_node *found = NULL;
+    size_t matches = 0;
+    for (size_t i = 0; i < folder->node_count; i++) {
+        if (is_id ? folder->nodes[i]->id == id : strcmp(text, sim_node_name(folder->nodes[i]).text) == 0) {
+            found = folder->nodes[i];
+            matches++;
+        }
+    }
+    if (matches == 1)
+        return found;
+    if (matches == 0)
+        err_format(err, ERR_INPUT, "the virtual network has no node \"%s\"", text_shown(text).text);
+    else
+        err_format(err, ERR_INPUT, "%zu nodes have the ID %s; name one by its label", matches, text_shown(text).text);
+    for (size_t i = 0; i < folder->node_count; i++) {
+        const struct sim_node *node = folder->nodes[i];
+        if (matches == 0 || node->id == id)
+            err_extend(err, "Node %d is a %s with the label %s.", node->id, node->model->name,
+                       sim_node_name(node).text);
+    }
+    return NULL;
+}
+
 bool sim_node_spec_parse(const char *text, struct sim_node_spec *spec, struct err *err) {
     const char *at = strrchr(text, '@');
     if (!at)
@@ -206,15 +251,10 @@ static bool add_node(struct sim_folder *folder, const struct sim_node_spec *spec
 static bool populate(struct sim_folder *folder, const struct sim_setup *setup, struct err *err) {
     struct sim_network *network = &folder->network;
     folder->bitrate = network->bitrate = setup->bitrate;
-    uint64_t booted_us = 0;
-    for (size_t i = 0; i < setup->node_count; i++) {
+    for (size_t i = 0; i < setup->node_count; i++)
         if (!add_node(folder, &setup->nodes[i], label_for(setup, i).text, err))
             return false;
-        if (setup->nodes[i].model->boot_us > booted_us)
-            booted_us = setup->nodes[i].model->boot_us;
-    }
-    sim_network_run_until(network, booted_us);
-    sim_network_settle(network);
+    sim_folder_finish_booting(folder);
     network->civil_offset_us = setup->start_civil_us - (int64_t)network->now_us;
     return sim_folder_save(folder, err);
 }

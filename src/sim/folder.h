@@ -44,6 +44,18 @@ bool sim_folder_save(struct sim_folder *folder, struct err *err);
 /* Does not save. Ports other than the nodes must have been detached. */
 void sim_folder_free(struct sim_folder *folder);
 
+/* Runs until every node that has power has booted, and has said so. */
+void sim_folder_finish_booting(struct sim_folder *folder);
+/* By its present node ID, or by its name. ERR_INPUT lists the nodes. */
+struct sim_node *sim_folder_find(const struct sim_folder *folder, const char *text, struct err *err);
+bool sim_folder_has_card(const struct sim_folder *folder, const struct sim_node *node);
+
+struct sim_node_name {
+    char text[16];
+};
+/* Its label in a form that no node ID has: 32-1 for the label 32, and 32-2 as it is. */
+struct sim_node_name sim_node_name(const struct sim_node *node);
+
 struct sim_image_name {
     char text[16];
 };

@@ -32,6 +32,38 @@ static void bus_state(struct sim_folder *folder, struct sim_state state) {
     network->now_us = sim_state_time(state, "now_us", network->now_us);
 }
 
+/* A sender is saved as its place among the nodes, from 1; 0 is a host. */
+static void transit_state(struct sim_folder *folder, struct sim_transit *transit, struct sim_state state) {
+    const struct frame_text saved = frame_format(&transit->frame);
+    const char *text = sim_state_text(state, "frame", saved.text);
+    if (state.loading && !frame_parse(text, strlen(text), &transit->frame))
+        sim_state_reject(state, "frame");
+    transit->due_us = sim_state_time(state, "due_us", transit->due_us);
+    transit->is_repeated = sim_state_flag(state, "repeated", transit->is_repeated);
+    size_t sender = folder->node_count;
+    while (sender > 0 && &folder->nodes[sender - 1]->port != transit->sender)
+        sender--;
+    sender = (size_t)sim_state_number(state, "sender", sender, folder->node_count);
+    if (state.loading) {
+        transit->sender = sender > 0 ? &folder->nodes[sender - 1]->port : NULL;
+        transit->for_nodes_only = sender == 0;
+    }
+}
+
+static void faults_state(struct sim_folder *folder, struct sim_state parent) {
+    struct sim_faults *faults = &folder->network.faults;
+    const struct sim_state state = sim_state_child(parent, "faults");
+    faults->loss = (uint32_t)sim_state_number(state, "loss_ppm", faults->loss, SIM_CERTAIN);
+    faults->duplicates = (uint32_t)sim_state_number(state, "duplicates_ppm", faults->duplicates, SIM_CERTAIN);
+    faults->delay_us = sim_state_number(state, "delay_us", faults->delay_us, SIM_FAULT_DELAY_MAX_US);
+    faults->seed = sim_state_u32(state, "seed", faults->seed);
+    faults->draws = sim_state_number(state, "draws", faults->draws, SIM_STATE_NUMBER_MAX);
+    faults->delayed_count = (size_t)sim_state_number(state, "delayed", faults->delayed_count, SIM_DELAYED_MAX);
+    for (size_t i = 0; i < faults->delayed_count; i++)
+        transit_state(folder, &faults->delayed[i], sim_state_numbered(state, i + 1));
+    sim_state_end(parent, state);
+}
+
 /* A label becomes part of a path, so it may hold nothing but digits and dashes. */
 static bool label_is_sound(const struct sim_folder *folder, const char *label) {
     for (size_t i = 0; i < folder->node_count; i++)
@@ -64,6 +96,7 @@ static bool load(struct sim_folder *folder, struct sim_state state) {
     const struct sim_state nodes = sim_state_child(state, "nodes");
     for (cJSON *item = nodes.json ? nodes.json->child : NULL; item && sim_state_ok(state); item = item->next)
         load_node(folder, (struct sim_state){ .json = item, .loading = true, .err = state.err });
+    faults_state(folder, state);
     return sim_state_ok(state);
 }
 
@@ -98,6 +131,7 @@ bool sim_folder_write_state(struct sim_folder *folder, const char *path, struct 
         sim_state_text(node, "model", folder->nodes[i]->model->name);
         sim_node_state(folder->nodes[i], node);
     }
+    faults_state(folder, state);
     char *text = sim_state_ok(state) ? cJSON_Print(state.json) : NULL;
     cJSON_Delete(state.json);
     if (!text)

@@ -21,6 +21,7 @@ void sim_network_detach(struct sim_port *port) {
     if (!network)
         return;
     sim_port_cancel(port);
+    sim_faults_forget_sender(&network->faults, port);
     size_t kept = 0;
     for (size_t i = 0; i < network->port_count; i++)
         if (network->ports[i] != port)
@@ -68,21 +69,56 @@ static void start_frame(struct sim_network *network) {
 }
 
 /* Every frame reaches every receiver through here and nowhere else. */
+static void deliver(struct sim_network *network, const struct sim_transit *transit) {
+    for (size_t i = 0; i < network->port_count; i++) {
+        struct sim_port *port = network->ports[i];
+        if (port == transit->sender || !sim_port_is_in_tune(port) || (transit->for_nodes_only && !port->is_node))
+            continue;
+        port->ops->receive(port, &transit->frame);
+        if (transit->is_repeated)
+            port->ops->receive(port, &transit->frame);
+    }
+}
+
+static void deliver_next_delayed(struct sim_network *network) {
+    const struct sim_transit transit = sim_faults_take(&network->faults);
+    deliver(network, &transit);
+}
+
+static uint64_t next_arrival_us(const struct sim_network *network) {
+    return network->faults.delayed_count > 0 ? network->faults.delayed[0].due_us : SIM_NEVER;
+}
+
+static void pass_through_faults(struct sim_network *network, const struct frame *frame, const struct sim_port *sender) {
+    /* To arrive early breaks no promise about order or delay. */
+    if (network->faults.delayed_count == SIM_DELAYED_MAX)
+        deliver_next_delayed(network);
+    sim_faults_apply(&network->faults, frame, sender, network->now_us);
+    while (next_arrival_us(network) <= network->now_us)
+        deliver_next_delayed(network);
+}
+
 static void finish_frame(struct sim_network *network) {
     struct sim_port *sender = network->sender;
     struct frame frame;
     network->sender = NULL;
     if (!sim_queue_pop(&sender->outbox, &frame) || !sim_port_is_in_tune(sender))
         return;
+    if (sim_faults_are_set(&network->faults) || network->faults.delayed_count > 0)
+        pass_through_faults(network, &frame, sender);
+    else
+        deliver(network, &(struct sim_transit){ .frame = frame, .sender = sender });
     for (size_t i = 0; i < network->port_count; i++) {
         struct sim_port *port = network->ports[i];
-        if (port != sender && sim_port_is_in_tune(port))
-            port->ops->receive(port, &frame);
+        if (port->wake_after_frames > 0 && --port->wake_after_frames == 0)
+            port->wake_us = network->now_us;
     }
 }
 
 uint64_t sim_network_next_event_us(const struct sim_network *network) {
-    uint64_t next_us = network->sender ? network->frame_end_us : SIM_NEVER;
+    uint64_t next_us = next_arrival_us(network);
+    if (network->sender && network->frame_end_us < next_us)
+        next_us = network->frame_end_us;
     for (size_t i = 0; i < network->port_count; i++) {
         const struct sim_port *port = network->ports[i];
         const struct sim_queued *head = network->sender ? NULL : sim_queue_at(&port->outbox, 0);
@@ -104,7 +140,9 @@ static void run_due_event(struct sim_network *network) {
             return;
         }
     }
-    if (network->sender)
+    if (next_arrival_us(network) <= network->now_us)
+        deliver_next_delayed(network);
+    else if (network->sender)
         finish_frame(network);
     else
         start_frame(network);
@@ -131,11 +169,11 @@ static bool is_quiet(const struct sim_network *network) {
     for (size_t i = 0; i < network->port_count; i++)
         if (network->ports[i]->outbox.count > 0)
             return false;
-    return true;
+    return network->faults.delayed_count == 0;
 }
 
 void sim_network_settle(struct sim_network *network) {
-    const uint64_t limit_us = network->now_us + SETTLE_LIMIT_US;
+    const uint64_t limit_us = network->now_us + SETTLE_LIMIT_US + 2 * network->faults.delay_us;
     while (!is_quiet(network) && sim_network_step(network, limit_us))
         continue;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/err.h"
+#include "sim/faults.h"
 #include "sim/queue.h"
 
 #define SIM_NEVER UINT64_MAX
@@ -24,6 +25,8 @@ struct sim_port {
     const struct sim_port_ops *ops;
     uint32_t bitrate; /* 0 follows the bus. At any other rate than the bus's, the port is deaf and mute */
     uint64_t wake_us;
+    uint32_t wake_after_frames; /* counts frames on the wire down, and wakes the port on reaching 0 */
+    bool is_node;
     struct sim_network *network;
     struct sim_queue outbox; /* a frame stays at the head until it has crossed the wire */
 };
@@ -37,6 +40,7 @@ struct sim_network {
     size_t port_count;
     struct sim_port *sender; /* NULL while the wire is idle */
     uint64_t frame_end_us;
+    struct sim_faults faults;
     struct err failure; /* the first fault of the host's own, such as a full disk under a card image */
 };
 
@@ -58,7 +62,8 @@ uint64_t sim_network_next_event_us(const struct sim_network *network);
  * unless that is SIM_NEVER. */
 bool sim_network_step(struct sim_network *network, uint64_t limit_us);
 void sim_network_run_until(struct sim_network *network, uint64_t time_us);
-/* Runs until no port has a frame to send, or for one second if the bus never falls quiet. */
+/* Runs until no frame waits or is on its way. If the bus never falls quiet, it gives up after a second and the longest
+ * delay of a request and its answer. */
 void sim_network_settle(struct sim_network *network);
 
 int64_t sim_network_civil_us(const struct sim_network *network);

@@ -20,7 +20,8 @@ static const struct sim_service *service_at(const struct sim_node *node, size_t 
 }
 
 void sim_node_send(struct sim_node *node, const struct frame *frame) {
-    (void)sim_port_send(&node->port, frame, node->delay_us);
+    if (!node->is_off)
+        (void)sim_port_send(&node->port, frame, node->delay_us);
 }
 
 static void reset(struct sim_node *node, enum sim_reset kind) {
@@ -42,7 +43,49 @@ static void finish_boot(struct sim_node *node) {
         sim_node_send(node, &(struct frame){ .id = (uint32_t)COB_EMCY + node->id });
 }
 
+void sim_node_power_off(struct sim_node *node) {
+    node->power_returns_us = 0;
+    node->port.wake_us = SIM_NEVER;
+    if (node->is_off)
+        return;
+    if (node->model->power_lost)
+        node->model->power_lost(node);
+    sim_port_cancel(&node->port);
+    node->is_off = true;
+    node->nmt = NMT_BOOTING;
+    node->boot_end_us = 0;
+}
+
+void sim_node_power_on(struct sim_node *node) {
+    if (!node->is_off)
+        return;
+    node->is_off = false;
+    node->power_returns_us = 0;
+    reset(node, SIM_RESET_POWER_ON);
+    node->port.wake_us = sim_node_now_us(node);
+}
+
+static void cut_power(struct sim_node *node) {
+    node->cut_is_armed = false;
+    if (node->is_off)
+        return;
+    sim_node_power_off(node);
+    if (node->cut_is_final)
+        return;
+    node->power_returns_us = sim_node_now_us(node) + node->outage_us;
+    if (node->outage_us == 0)
+        sim_node_power_on(node);
+}
+
 void sim_node_advance(struct sim_node *node) {
+    if (node->cut_is_armed && node->port.wake_after_frames == 0)
+        cut_power(node);
+    if (node->is_off) {
+        node->port.wake_us = node->power_returns_us != 0 ? node->power_returns_us : SIM_NEVER;
+        if (node->port.wake_us > sim_node_now_us(node))
+            return;
+        sim_node_power_on(node);
+    }
     if (node->nmt == NMT_BOOTING && node->boot_end_us <= sim_node_now_us(node))
         finish_boot(node);
     uint64_t wake_us = node->nmt == NMT_BOOTING ? node->boot_end_us : SIM_NEVER;
@@ -106,8 +149,10 @@ struct sim_node *sim_node_new(struct sim_network *network, const struct sim_mode
     }
     node->model = model;
     node->delay_us = SIM_DEFAULT_DELAY_US;
-    if (sim_network_attach(network, &node->port, &ops, err) && model->init(node, err) && sim_values_init(node, err))
+    if (sim_network_attach(network, &node->port, &ops, err) && model->init(node, err) && sim_values_init(node, err)) {
+        node->port.is_node = true;
         return node;
+    }
     sim_node_free(node);
     return NULL;
 }
@@ -159,6 +204,17 @@ static void outbox_state(struct sim_queue *outbox, struct sim_state state) {
     }
 }
 
+static void power_state(struct sim_node *node, struct sim_state state) {
+    node->is_off = sim_state_flag(state, "off", node->is_off);
+    if (node->is_off && node->nmt != NMT_BOOTING)
+        sim_state_reject(state, "off");
+    node->power_returns_us = sim_state_time(state, "power_returns_us", node->power_returns_us);
+    node->cut_is_armed = sim_state_flag(state, "cut_is_armed", node->cut_is_armed);
+    node->port.wake_after_frames = sim_state_u32(state, "cut_after_frames", node->port.wake_after_frames);
+    node->cut_is_final = sim_state_flag(state, "cut_is_final", node->cut_is_final);
+    node->outage_us = sim_state_number(state, "outage_us", node->outage_us, SIM_OUTAGE_MAX_US);
+}
+
 void sim_node_state(struct sim_node *node, struct sim_state state) {
     node->id = (uint8_t)sim_state_number(state, "id", node->id, NODE_ID_MAX);
     if (node->id == 0)
@@ -166,6 +222,7 @@ void sim_node_state(struct sim_node *node, struct sim_state state) {
     node->port.bitrate = sim_state_u32(state, "bitrate", node->port.bitrate);
     node->delay_us = sim_state_number(state, "delay_us", node->delay_us, SIM_DELAY_MAX_US);
     nmt_state(node, state);
+    power_state(node, state);
     node->boot_end_us = sim_state_time(state, "boot_end_us", node->boot_end_us);
     node->starts_itself = sim_state_flag(state, "starts_itself", node->starts_itself);
     node->answer_size =

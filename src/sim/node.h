@@ -9,6 +9,7 @@
 
 #define SIM_DEFAULT_DELAY_US 10
 #define SIM_DELAY_MAX_US (60 * US_PER_S)
+#define SIM_OUTAGE_MAX_US (US_PER_S * 3600 * 24 * 365)
 
 /* What an expedited SDO answer says of its size: the truth, nothing, or always four bytes. */
 enum sim_answer_size { SIM_ANSWER_EXACT, SIM_ANSWER_NONE, SIM_ANSWER_FOUR };
@@ -25,8 +26,13 @@ struct sim_node {
     uint64_t delay_us; /* from a cause to the frame that answers it */
     enum nmt_state nmt;
     uint64_t boot_end_us;
-    bool starts_itself; /* goes operational after booting */
-    bool is_off;        /* its NMT state is then NMT_BOOTING */
+    bool starts_itself;        /* goes operational after booting */
+    bool is_off;               /* its NMT state is then NMT_BOOTING */
+    uint64_t power_returns_us; /* while it is off; 0 if it stays so */
+
+    bool cut_is_armed; /* it loses power once port.wake_after_frames is 0 */
+    bool cut_is_final; /* and then stays off, rather than for outage_us */
+    uint64_t outage_us;
 
     /* Habits in which real devices differ. `sim set` has a key for each, on every node. */
     enum sim_answer_size answer_size;
@@ -44,6 +50,9 @@ struct sim_node *sim_node_new(struct sim_network *network, const struct sim_mode
 void sim_node_free(struct sim_node *node);
 /* Switches a new device on, with this node ID and, if it can, the bus's bit rate. */
 void sim_node_switch_on(struct sim_node *node, uint8_t id);
+/* Each does nothing to a node that is already so, except that a node switched off stays off. */
+void sim_node_power_off(struct sim_node *node);
+void sim_node_power_on(struct sim_node *node);
 /* Saves or loads all but its model and label. */
 void sim_node_state(struct sim_node *node, struct sim_state state);
 /* Lets the services catch up, after the node has been changed from outside. */

@@ -41,11 +41,10 @@ def set_up_file(run, mode, interval=0, ring=0, size=4096):
 def test_a_new_network_is_booted_at_its_start_time(canmem):
     canmem("sim", "create", "net", "Cr3101@5", "CR3101@5", "--start", "2024-05-06T07:08:09", "--bitrate", "250k")
     node = {"node": 5, "model": "CR3101", "state": "pre-operational", "bitrate": 250000}
-    assert canmem.json("sim", "status", "net") == {
-        "time": "2024-05-06T07:08:09.000",
-        "bitrate": 250000,
-        "nodes": [{**node, "image": "5.img"}, {**node, "image": "5-2.img"}],
-    }
+    status = canmem.json("sim", "status", "net")
+    assert (status["time"], status["bitrate"]) == ("2024-05-06T07:08:09.000", 250000)
+    assert [{key: found[key] for key in node} for found in status["nodes"]] == [node, node]
+    assert [(found["label"], found["image"]) for found in status["nodes"]] == [("5-1", "5.img"), ("5-2", "5-2.img")]
 
 
 @pytest.mark.parametrize("args", [["cr3101"], ["cr3101@128"], ["toaster@1"], ["cr3101@1", "--start", "1999-12-31"]])
