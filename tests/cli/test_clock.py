@@ -133,3 +133,10 @@ def test_info_shows_a_node_id_once_both_halves_agree(logger):
     assert logger.json("info")["pending_node"] is None
     logger("sdo", "write", "20F1:00", "40")
     assert logger.json("info")["pending_node"] == 40
+
+
+def test_info_shows_a_bit_rate_that_waits_for_a_reset(logger):
+    assert logger.json("info")["pending_bitrate"] is None
+    logger("sdo", "write", "20F2:00", "2")
+    logger("sdo", "write", "20F3:00", "2")
+    assert logger.json("info")["pending_bitrate"] == 250000

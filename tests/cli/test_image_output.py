@@ -1,4 +1,4 @@
-"""read and convert with an image as their output."""
+"""read and convert with an image as their output, and read by time."""
 
 import fcntl
 import gzip
@@ -49,6 +49,16 @@ def test_read_gives_a_wrapped_ring_its_count_as_slots(filled):
     assert filled.json("convert", "read.img") == filled.json("convert", "net/32.img")
     slots, _, pointer, count = struct.unpack_from("<4I", entries((filled.folder / "read.img").read_bytes())[1], 20)
     assert pointer < count == slots
+
+
+def test_read_by_time_fetches_a_fraction_of_the_frames(filled):
+    times = [row.split(",")[1] for row in filled("convert", "net/32.img", "--file", 2).stdout.splitlines()[1:]]
+    selection = ["--file", 2, "--since", times[200], "--until", times[209]]
+    wanted = filled("convert", "net/32.img", *selection).stdout
+    bisected = filled("read", *selection, "--trace", "few.log")
+    assert bisected.stdout == wanted == filled("read", *selection, "--unordered", "--trace", "all.log").stdout
+    assert "never set back" in bisected.stderr
+    assert 5 * len(filled.frames("few.log")) < len(filled.frames("all.log"))
 
 
 @pytest.mark.parametrize("option", ["--file=2", "--last=1", "--since=2024-01-01", "--plan=p.json", "--dialect=excel"])

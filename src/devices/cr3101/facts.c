@@ -2,6 +2,8 @@
 
 #include "base/bytes.h"
 #include "base/civil_time.h"
+#include "base/quantity.h"
+#include "devices/cr3101/bitrates.h"
 #include "devices/cr3101/clock.h"
 #include "devices/cr3101/objects.h"
 #include "devices/cr3101/settings.h"
@@ -201,6 +203,16 @@ static bool add_pending(struct sdo_client *client, struct facts *facts, struct e
     put_number(facts, facts->json, "pending_node", counts && value != client->node, value);
     if (counts && value != client->node)
         facts_line(facts, "After a reset", "node ID %" PRIu32, value);
+
+    if (!read_pair(client, CR3101_BITRATE, &value, &counts, facts, err))
+        return false;
+    /* No object tells the rate in use, so a change shows only against a bus whose rate is known. */
+    const uint32_t stored = counts ? cr3101_bitrate_of(value) : 0;
+    const bool is_pending = stored != 0 && client->bus->bitrate != 0 && stored != client->bus->bitrate;
+    put_number(facts, facts->json, "stored_bitrate", stored != 0, stored);
+    put_number(facts, facts->json, "pending_bitrate", is_pending, stored);
+    if (stored != 0)
+        facts_line(facts, is_pending ? "After a reset" : "Stored bit rate", "%s", format_bitrate(stored).text);
     return true;
 }
 
