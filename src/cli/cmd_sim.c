@@ -1,4 +1,4 @@
-/* Commands that make and show a virtual network. */
+/* The table of sim commands, and those that make and show a virtual network. */
 #include "base/civil_time.h"
 #include "base/host_clock.h"
 #include "base/quantity.h"
@@ -14,15 +14,15 @@ static const struct cli_option start_option = { .name = "start",
                                                 .value = "TIME",
                                                 .help = "What the network's clock shows at first (default: now)" };
 
+static bool show_status(struct cli *cli, struct sim_folder *folder, struct err *err) {
+    if (cli->json)
+        return cli_print_json(sim_status_json(folder), err);
+    sim_print_status(folder);
+    return true;
+}
+
 static bool run_status(struct cli *cli, struct err *err) {
-    struct sim_folder *folder = sim_folder_open(cli->operands[0], err);
-    if (!folder)
-        return false;
-    if (!cli->json)
-        sim_print_status(folder);
-    const bool ok = !cli->json || cli_print_json(sim_status_json(folder), err);
-    sim_folder_free(folder);
-    return ok;
+    return sim_run_in_folder(cli, show_status, err);
 }
 
 static bool report_dry_run(const struct cli *cli, const struct sim_setup *setup, struct err *err) {
@@ -67,11 +67,8 @@ static bool run_create(struct cli *cli, struct err *err) {
                                .node_count = cli->operand_count - 1,
                                .bitrate = cli->bitrate ? cli->bitrate : SIM_DEFAULT_BITRATE,
                                .start_civil_us = host_civil_us() };
-    if (setup.node_count > SIM_NODES_MAX)
-        return err_set(err, ERR_INPUT, "a virtual network holds at most %d nodes", SIM_NODES_MAX);
-    for (size_t i = 0; i < setup.node_count; i++)
-        if (!sim_node_spec_parse(cli->operands[i + 1], &nodes[i], err))
-            return false;
+    if (!sim_node_specs_parse(cli->operands + 1, setup.node_count, nodes, err))
+        return false;
     const char *start = cli_value(cli, &start_option);
     if (start && !civil_parse(start, &setup.start_civil_us, NULL, err))
         return err_wrap(err, "--start");
@@ -81,6 +78,7 @@ static bool run_create(struct cli *cli, struct err *err) {
 }
 
 static const struct cli_option *const create_options[] = { &start_option, NULL };
+static const struct cli_option *const eject_options[] = { &sim_copy_option, NULL };
 
 const struct command sim_commands[] = {
     { .name = "sim create",
@@ -113,6 +111,57 @@ const struct command sim_commands[] = {
                   "canmem sim set net bus loss=2% duplicates=1% delay=5ms seed=7\n"
                   "canmem sim set net 32 power-cut=100 power-cut-for=2s",
       .run = run_sim_set },
+    { .name = "sim advance",
+      .operands = "DIR TIME",
+      .min_operands = 2,
+      .max_operands = 2,
+      .summary = "Let time pass on a virtual network",
+      .details = "It runs as fast as it can. After Ctrl-C the network is saved as far as it has come.",
+      .examples = "canmem sim advance net 24h",
+      .run = run_sim_advance },
+    { .name = "sim power-cycle",
+      .operands = "DIR [NODE]",
+      .min_operands = 1,
+      .max_operands = 2,
+      .summary = "Switch one virtual node, or all, off and on",
+      .details = "What a device had not stored is lost. It returns with the devices booted, also those that were off.",
+      .examples = "canmem sim power-cycle net 32",
+      .run = run_sim_power_cycle },
+    { .name = "sim eject",
+      .operands = "DIR NODE",
+      .min_operands = 2,
+      .max_operands = 2,
+      .summary = "Take the card out of a virtual logger",
+      .details = "The card stays in the folder, as NODE.ejected-N.img.",
+      .examples = "canmem sim eject net 32 -o card.img",
+      .options = eject_options,
+      .run = run_sim_eject },
+    { .name = "sim insert",
+      .operands = "DIR NODE [IMG]",
+      .min_operands = 2,
+      .max_operands = 3,
+      .summary = "Put a card into a virtual logger",
+      .details =
+          "The logger gets a copy of IMG, or else the card that was last ejected from it. Its slot must be empty.",
+      .examples = "canmem sim insert net 32\n"
+                  "canmem sim insert net 32 card.img",
+      .run = run_sim_insert },
+    { .name = "sim attach",
+      .operands = "DIR MODEL@NODE...",
+      .min_operands = 2,
+      .max_operands = ANY_NUMBER,
+      .summary = "Add new devices to a virtual network",
+      .details = "They are in their factory state, apart from node ID and bit rate, and have booted when it returns.",
+      .examples = "canmem sim attach net cr3101@33 controller@127",
+      .run = run_sim_attach },
+    { .name = "sim detach",
+      .operands = "DIR NODE",
+      .min_operands = 2,
+      .max_operands = 2,
+      .summary = "Remove a device from a virtual network",
+      .details = "Its settings are gone. Its card stays in the folder, as NODE.detached-N.img.",
+      .examples = "canmem sim detach net 33",
+      .run = run_sim_detach },
     { .name = "sim serve",
       .operands = "DIR",
       .min_operands = 1,

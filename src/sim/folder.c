@@ -18,20 +18,15 @@
 
 #define LOCK_WAIT_MS 2000
 #define LOCK_RETRY_MS 5
-/* Devices count years from 2000, and the saved clock needs room to run. */
+/* Devices count years from 2000. */
 #define FIRST_START_YEAR 2000
-#define LAST_START_YEAR 2199
-
-struct path {
-    char text[PATH_MAX + 32];
-};
 
 struct label {
     char text[12];
 };
 
-static struct path path_in(const char *folder, const char *name) {
-    struct path path;
+struct sim_path sim_path_in(const char *folder, const char *name) {
+    struct sim_path path;
     (void)snprintf(path.text, sizeof path.text, "%.*s/%s", PATH_MAX, folder, name);
     return path;
 }
@@ -42,8 +37,8 @@ struct sim_image_name sim_image_name(const char *label) {
     return name;
 }
 
-static struct path image_path(const char *folder, const char *label) {
-    return path_in(folder, sim_image_name(label).text);
+static struct sim_path image_path(const char *folder, const char *label) {
+    return sim_path_in(folder, sim_image_name(label).text);
 }
 
 static bool exists(const char *path) {
@@ -109,13 +104,13 @@ static bool open_image(const struct sim_folder *folder, struct sim_node *node, s
 
 struct sim_folder *sim_folder_open(const char *path, struct err *err) {
     struct stat status;
-    if (stat(path_in(path, SIM_STATE_FILE).text, &status) != 0 && (errno == ENOENT || errno == ENOTDIR)) {
+    if (stat(sim_path_in(path, SIM_STATE_FILE).text, &status) != 0 && (errno == ENOENT || errno == ENOTDIR)) {
         err_format(err, ERR_BUS, "there is no virtual network in \"%s\"; `canmem sim create DIR cr3101@32` makes one",
                    path);
         return NULL;
     }
     struct sim_folder *folder = lock_folder(path, err);
-    bool ok = folder && sim_folder_read_state(folder, path_in(path, SIM_STATE_FILE).text, err);
+    bool ok = folder && sim_folder_read_state(folder, sim_path_in(path, SIM_STATE_FILE).text, err);
     for (size_t i = 0; ok && i < folder->node_count; i++) {
         ok = open_image(folder, folder->nodes[i], err);
         if (ok)
@@ -135,18 +130,9 @@ bool sim_folder_save(struct sim_folder *folder, struct err *err) {
         if (node->model->flush_image && !node->model->flush_image(node, &cause))
             sim_network_fail(&folder->network, &cause);
     }
-    if (!sim_folder_write_state(folder, path_in(folder->path, SIM_STATE_FILE).text, &cause))
+    if (!sim_folder_write_state(folder, sim_path_in(folder->path, SIM_STATE_FILE).text, &cause))
         sim_network_fail(&folder->network, &cause);
     return sim_network_check(&folder->network, err);
-}
-
-void sim_folder_finish_booting(struct sim_folder *folder) {
-    uint64_t booted_us = folder->network.now_us;
-    for (size_t i = 0; i < folder->node_count; i++)
-        if (folder->nodes[i]->boot_end_us > booted_us)
-            booted_us = folder->nodes[i]->boot_end_us;
-    sim_network_run_until(&folder->network, booted_us);
-    sim_network_settle(&folder->network);
 }
 
 bool sim_folder_has_card(const struct sim_folder *folder, const struct sim_node *node) {
@@ -185,7 +171,7 @@ struct sim_node *sim_folder_find(const struct sim_folder *folder, const char *te
     return NULL;
 }
 
-bool sim_node_spec_parse(const char *text, struct sim_node_spec *spec, struct err *err) {
+static bool parse_spec(const char *text, struct sim_node_spec *spec, struct err *err) {
     const char *at = strrchr(text, '@');
     if (!at)
         return err_set(err, ERR_INPUT, "\"%s\" is not MODEL@NODE, such as cr3101@32", text_shown(text).text);
@@ -200,38 +186,59 @@ bool sim_node_spec_parse(const char *text, struct sim_node_spec *spec, struct er
     return spec->model != NULL;
 }
 
-static struct label label_for(const struct sim_setup *setup, size_t position) {
-    const uint8_t id = setup->nodes[position].id;
-    uint8_t twins = 0;
-    for (size_t i = 0; i < position; i++)
-        if (setup->nodes[i].id == id)
-            twins++;
+static bool check_node_count(size_t count, struct err *err) {
+    return count <= SIM_NODES_MAX || err_set(err, ERR_INPUT, "a virtual network holds at most %d nodes", SIM_NODES_MAX);
+}
+
+bool sim_node_specs_parse(const char *const *texts, size_t count, struct sim_node_spec *specs, struct err *err) {
+    bool ok = check_node_count(count, err);
+    for (size_t i = 0; ok && i < count; i++)
+        ok = parse_spec(texts[i], &specs[i], err);
+    return ok;
+}
+
+static bool label_is_taken(const struct sim_folder *folder, const char *label) {
+    for (size_t i = 0; folder && i < folder->node_count; i++)
+        if (strcmp(folder->nodes[i]->label, label) == 0)
+            return true;
+    return false;
+}
+
+/* The label for this node ID that is free in `folder`, which may be NULL, after `skipped` others that are. */
+static struct label free_label(const struct sim_folder *folder, uint8_t id, size_t skipped) {
     struct label label;
-    if (twins == 0)
-        (void)snprintf(label.text, sizeof label.text, "%d", id);
-    else
-        (void)snprintf(label.text, sizeof label.text, "%d-%d", id, twins + 1);
+    (void)snprintf(label.text, sizeof label.text, "%d", id);
+    for (uint16_t twin = 2; label_is_taken(folder, label.text) || skipped-- > 0; twin++)
+        (void)snprintf(label.text, sizeof label.text, "%d-%d", id, twin);
     return label;
+}
+
+static bool check_new_images(const char *path, const struct sim_folder *folder, const struct sim_node_spec *specs,
+                             size_t count, struct err *err) {
+    for (size_t i = 0; i < count; i++) {
+        size_t twins = 0;
+        for (size_t earlier = 0; earlier < i; earlier++)
+            twins += specs[earlier].id == specs[i].id;
+        const struct sim_path image = image_path(path, free_label(folder, specs[i].id, twins).text);
+        if (specs[i].model->create_image && exists(image.text))
+            return err_set(err, ERR_INPUT, "%s already exists; move it away, and use it with `canmem sim insert`",
+                           image.text);
+    }
+    return true;
 }
 
 bool sim_folder_check_setup(const char *path, const struct sim_setup *setup, struct err *err) {
     if (!*path)
         return err_set(err, ERR_INPUT, "the name of the folder is empty");
-    if (setup->node_count > SIM_NODES_MAX)
-        return err_set(err, ERR_INPUT, "a virtual network holds at most %d nodes", SIM_NODES_MAX);
+    if (!check_node_count(setup->node_count, err))
+        return false;
     const int year = civil_from_us(setup->start_civil_us).year;
-    if (year < FIRST_START_YEAR || year > LAST_START_YEAR)
+    if (year < FIRST_START_YEAR || year > SIM_LAST_YEAR)
         return err_set(err, ERR_INPUT, "the clock cannot start in %d; give --start a time from %d to %d", year,
-                       FIRST_START_YEAR, LAST_START_YEAR);
-    if (exists(path_in(path, SIM_STATE_FILE).text))
+                       FIRST_START_YEAR, SIM_LAST_YEAR);
+    if (exists(sim_path_in(path, SIM_STATE_FILE).text))
         return err_set(err, ERR_INPUT, "%s already holds a virtual network; remove it, or name another folder", path);
-    for (size_t i = 0; i < setup->node_count; i++) {
-        const struct path image = image_path(path, label_for(setup, i).text);
-        if (setup->nodes[i].model->create_image && exists(image.text))
-            return err_set(err, ERR_INPUT, "%s already exists; move it away, and copy it back afterwards to use it",
-                           image.text);
-    }
-    return true;
+    return check_new_images(path, NULL, setup->nodes, setup->node_count, err);
 }
 
 static bool add_node(struct sim_folder *folder, const struct sim_node_spec *spec, const char *label, struct err *err) {
@@ -248,21 +255,48 @@ static bool add_node(struct sim_folder *folder, const struct sim_node_spec *spec
     return true;
 }
 
+static void remove_images(const struct sim_folder *folder, size_t first_node) {
+    for (size_t i = first_node; i < folder->node_count; i++)
+        if (folder->nodes[i]->model->create_image)
+            (void)unlink(image_path(folder->path, folder->nodes[i]->label).text);
+}
+
+bool sim_folder_check_attach(const struct sim_folder *folder, const struct sim_node_spec *specs, size_t count,
+                             struct err *err) {
+    return check_node_count(folder->node_count + count, err) &&
+           check_new_images(folder->path, folder, specs, count, err);
+}
+
+bool sim_folder_attach(struct sim_folder *folder, const struct sim_node_spec *specs, size_t count, struct err *err) {
+    if (!sim_folder_check_attach(folder, specs, count, err))
+        return false;
+    const size_t first_new = folder->node_count;
+    for (size_t i = 0; i < count; i++) {
+        if (!add_node(folder, &specs[i], free_label(folder, specs[i].id, 0).text, err)) {
+            remove_images(folder, first_new);
+            return false;
+        }
+    }
+    sim_folder_finish_booting(folder);
+    return true;
+}
+
+void sim_folder_remove(struct sim_folder *folder, struct sim_node *node) {
+    size_t kept = 0;
+    for (size_t i = 0; i < folder->node_count; i++)
+        if (folder->nodes[i] != node)
+            folder->nodes[kept++] = folder->nodes[i];
+    folder->node_count = kept;
+    sim_node_free(node);
+}
+
 static bool populate(struct sim_folder *folder, const struct sim_setup *setup, struct err *err) {
     struct sim_network *network = &folder->network;
     folder->bitrate = network->bitrate = setup->bitrate;
-    for (size_t i = 0; i < setup->node_count; i++)
-        if (!add_node(folder, &setup->nodes[i], label_for(setup, i).text, err))
-            return false;
-    sim_folder_finish_booting(folder);
+    if (!sim_folder_attach(folder, setup->nodes, setup->node_count, err))
+        return false;
     network->civil_offset_us = setup->start_civil_us - (int64_t)network->now_us;
     return sim_folder_save(folder, err);
-}
-
-static void remove_images(const struct sim_folder *folder) {
-    for (size_t i = 0; i < folder->node_count; i++)
-        if (folder->nodes[i]->model->create_image)
-            (void)unlink(image_path(folder->path, folder->nodes[i]->label).text);
 }
 
 struct sim_folder *sim_folder_create(const char *path, const struct sim_setup *setup, struct err *err) {
@@ -274,7 +308,7 @@ struct sim_folder *sim_folder_create(const char *path, const struct sim_setup *s
     /* Another command may have been quicker to take the lock. */
     if (sim_folder_check_setup(path, setup, err) && populate(folder, setup, err))
         return folder;
-    remove_images(folder);
+    remove_images(folder, 0);
     sim_folder_free(folder);
     return NULL;
 }
