@@ -131,10 +131,10 @@ void sim_print_status(struct sim_folder *folder) {
 }
 
 void sim_print_settings(struct sim_subject subject) {
-    printf("%-16s  %-10s  %-22s  %s\n", "KEY", "VALUE", "ALLOWED", "MEANING");
+    printf("%-18s  %-11s  %-22s  %s\n", "KEY", "VALUE", "ALLOWED", "MEANING");
     struct sim_key key;
     for (size_t i = 0; sim_key_at(subject, i, &key); i++)
-        printf("%-16s  %-10s  %-22s  %s\n", key.name, sim_key_text(&key).text, key.setting->values, key.setting->help);
+        printf("%-18s  %-11s  %-22s  %s\n", key.name, sim_key_text(&key).text, key.setting->values, key.setting->help);
 }
 
 void sim_note_silent_nodes(const struct sim_folder *folder, struct job *job) {

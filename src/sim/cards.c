@@ -107,10 +107,10 @@ bool sim_card_eject(struct sim_folder *folder, struct sim_node *node, const char
 
 /* Damage is for the device to find. */
 static bool check_image(const char *path, struct err *err) {
-    struct stat status;
+    struct stat status = { 0 }; /* stdin cannot be read twice, so it counts as no ordinary file */
     if (strcmp(path, "-") != 0 && stat(path, &status) != 0)
         return err_errno(err, "cannot open %s", text_shown(path).text);
-    if (strcmp(path, "-") == 0 || !S_ISREG(status.st_mode))
+    if (!S_ISREG(status.st_mode))
         return err_set(err, ERR_INPUT, "%s is not an ordinary file; name a card image", text_shown(path).text);
     struct card *card = card_open(path, CARD_READ, err);
     const bool is_image = card || err->code == ERR_DAMAGED;

@@ -174,7 +174,7 @@ void sim_node_switch_on(struct sim_node *node, uint8_t id) {
     node->port.bitrate = node->port.network->bitrate;
     if (node->model->commission)
         node->model->commission(node);
-    reset(node, SIM_RESET_NODE);
+    reset(node, SIM_RESET_POWER_ON);
     sim_node_advance(node);
 }
 

@@ -86,6 +86,9 @@ def test_a_folder_in_use_is_reported(logger):
 def test_the_version_1_sample_opens(canmem):
     shutil.copytree(ROOT / "tests/samples/sim-v1", canmem.folder / "net")
     assert get(canmem, "100C", "u16", "-b", "sim:net") == 500
+    status = canmem.json("sim", "status", "net")
+    assert (status["settings"]["delay"], status["settings"]["seed"]) == ("2ms", "7")
+    assert (status["nodes"][1]["state"], status["nodes"][1]["settings"]["boot-up"]) == ("off", "legacy")
 
 
 def test_a_half_finished_transfer_outlives_the_command(logger):

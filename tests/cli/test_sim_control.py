@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from served import served
+
 READ_TYPE = "#4000100000000000"
 
 
@@ -114,6 +116,16 @@ def test_faults_follow_the_seed_and_go_on_between_commands(net):
     assert 20 < len(first) < 55 and first != second
     sim(net, "set", "bus", "seed=7")
     assert [run(), run()] == [first, second]
+
+
+def test_faults_and_cuts_also_hit_a_served_network(net):
+    sim(net, "set", "bus", "duplicates=1", "delay=1ms")
+    sim(net, "set", 5, "power-cut=3", "power-cut-for=never")
+    with served(net) as server:
+        net.env["CANMEM_BUS"] = server.spec
+        net("replay", net.write("in.log", f"(1.0) can0 605{READ_TYPE}\n(1.5) can0 7FF#\n"), "--yes", "--trace", "t.log")
+    assert net.frames("t.log").count("585#4300100000000000") >= 2
+    assert nodes(net, "state") == ["pre-operational", "off"]
 
 
 def test_a_delayed_frame_outlives_the_command(net):
