@@ -140,3 +140,27 @@ def test_info_shows_a_bit_rate_that_waits_for_a_reset(logger):
     logger("sdo", "write", "20F2:00", "2")
     logger("sdo", "write", "20F3:00", "2")
     assert logger.json("info")["pending_bitrate"] == 250000
+
+
+@pytest.mark.parametrize("habits", ["usual", "other"])
+def test_set_on_a_faulty_bus(logger, habits):
+    logger("sim", "set", "net", 32, f"habits={habits}")
+    for seed in range(20):
+        logger("clock", "set", "2023-01-31T23:59:57")
+        logger("sim", "set", "net", "bus", "loss=5%", "duplicates=2%", "delay=5ms", f"seed={seed}")
+        logger("clock", "set", "now")
+        assert abs(logger.json("clock", "get")["drift_ms"]) <= 40
+        logger("sim", "set", "net", "bus", "loss=0%", "duplicates=0%", "delay=0ms")
+        assert abs(logger.json("clock", "get")["drift_ms"]) <= 30
+
+
+def test_info_shows_a_low_battery_and_write_protection(logger):
+    logger("sim", "set", "net", 32, "battery=low", "write-protect=on")
+    info = logger.json("info")
+    assert (info["battery"], info["card"]["write_protected"], info["card"]["capacity"]) == ("low", True, None)
+
+
+def test_info_without_a_card_raises_no_emcy(logger):
+    logger("sim", "eject", "net", 32)
+    assert logger.json("info", "--trace", "info.log")["card"] is None
+    assert not [frame for frame in logger.frames("info.log") if frame.startswith("0A0#")]

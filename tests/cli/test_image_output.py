@@ -79,3 +79,10 @@ def test_damage_and_dry_run_leave_no_image(filled):
     filled.write("cut.img", (filled.folder / "net/32.img").read_bytes()[:-4096])
     filled("convert", "cut.img", "-o", "copy.img", status=5)
     assert not list(filled.folder.glob("*copy*"))
+
+
+def test_read_from_a_protected_card_without_a_modification_field(filled):
+    wanted = filled.json("convert", "net/32.img")
+    filled("sim", "set", "net", 32, "modification-field=off", "write-protect=on")
+    assert filled("read", "-o", "read.img").stderr.count("no modification field") == 1
+    assert filled.json("convert", "read.img") == wanted
