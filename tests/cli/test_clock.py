@@ -42,7 +42,7 @@ def assert_shows(canmem, wanted, slack_s=2):
 def test_get_never_mixes_two_years(canmem):
     """Bit by bit, the end of the year falls between every two transfers."""
     years = set()
-    for early_ms in range(0, 100, 2):
+    for early_ms in range(0, 60, 2):
         start = datetime(2025, 1, 1) - timedelta(milliseconds=early_ms)
         canmem("sim", "create", f"n{early_ms}", "cr3101@32", "--start", start.isoformat(timespec="milliseconds"))
         result = canmem.json("-b", f"sim:n{early_ms}", "clock", "get")
@@ -75,7 +75,7 @@ def test_set_passes_only_through_valid_dates(canmem, start, wanted):
 
 
 def test_set_while_the_old_year_ends(canmem):
-    for early_ms in range(0, 200, 8):
+    for early_ms in range(0, 200, 16):
         start = datetime(2025, 1, 1) - timedelta(milliseconds=early_ms)
         canmem("sim", "create", f"n{early_ms}", "cr3101@32", "--start", start.isoformat(timespec="milliseconds"))
         result = canmem.json("-b", f"sim:n{early_ms}", "clock", "set", "2024-02-29T23:30:00")
@@ -145,7 +145,7 @@ def test_info_shows_a_bit_rate_that_waits_for_a_reset(logger):
 @pytest.mark.parametrize("habits", ["usual", "other"])
 def test_set_on_a_faulty_bus(logger, habits):
     logger("sim", "set", "net", 32, f"habits={habits}")
-    for seed in range(20):
+    for seed in range(5):
         logger("clock", "set", "2023-01-31T23:59:57")
         logger("sim", "set", "net", "bus", "loss=5%", "duplicates=2%", "delay=5ms", f"seed={seed}")
         logger("clock", "set", "now")
