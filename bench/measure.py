@@ -46,6 +46,11 @@ def median_seconds(commands: Sequence[Command], rounds: int, before: Callable[[]
     return [statistics.median(taken[1:]) for taken in times]
 
 
+def peak_memory_kib(command: Command) -> int:
+    """By GNU time: a child of this process would count the memory that it inherits from Python."""
+    return int(run(["/usr/bin/time", "--format=%M", *command]).stderr.splitlines()[-1])
+
+
 class Report:
     def __init__(self) -> None:
         self.missed = False

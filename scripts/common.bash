@@ -12,7 +12,7 @@ declare -rA PACKAGES=(
     [test]="libcriterion-dev python3 python3-pytest python3-pytest-xdist python3-can tshark can-utils"
     [socketcan]="iproute2 can-utils"
     [guest]="qemu-system-x86 cpio kmod xz-utils zstd"
-    [bench]="hyperfine python3 python3-can"
+    [bench]="hyperfine python3 python3-can time"
     [lint]="git clang-format clang-tidy shellcheck black flake8 mypy"
 )
 

@@ -2,6 +2,7 @@
 #include "base/bytes.h"
 #include "base/text.h"
 #include "base/value.h"
+#include "canopen/sdo_wire.h"
 #include "sdo_client/client.h"
 
 #include <string.h>
@@ -62,6 +63,9 @@ bool sdo_read_number(struct sdo_client *client, struct object object, size_t siz
 bool sdo_read_text(struct sdo_client *client, struct object object, char *text, size_t capacity, struct err *err) {
     struct buffer data = { 0 };
     bool ok = sdo_read(client, object, value_type_of(DEFTYPE_STRING), &data, err);
+    /* An expedited answer may give no size, or always four bytes. The field's own width counts then. */
+    if (ok && data.size == SDO_EXPEDITED_BYTES)
+        buffer_truncate(&data, (capacity - 1) / 3);
     size_t length = ok ? strlen(buffer_text(&data)) : 0;
     while (length > 0 && data.data[length - 1] == ' ')
         length--;

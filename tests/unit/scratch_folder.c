@@ -9,10 +9,12 @@
 #include <string.h>
 #include <unistd.h>
 
-#define FOLDER_PREFIX "/tmp/canmem-test-"
+#define FOLDER_PREFIX "/canmem-test-"
 
 void scratch_folder_enter(void) {
-    char path[] = FOLDER_PREFIX "XXXXXX";
+    const char *parent = getenv("TMPDIR");
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s" FOLDER_PREFIX "XXXXXX", parent && *parent ? parent : "/tmp");
     cr_assert_not_null(mkdtemp(path));
     cr_assert_eq(chdir(path), 0);
 }
@@ -24,7 +26,7 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
 
 void scratch_folder_leave(void) {
     char path[PATH_MAX];
-    if (getcwd(path, sizeof path) && strncmp(path, FOLDER_PREFIX, strlen(FOLDER_PREFIX)) == 0)
+    if (getcwd(path, sizeof path) && strstr(path, FOLDER_PREFIX))
         nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
 }
 

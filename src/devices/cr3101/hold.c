@@ -133,19 +133,26 @@ static bool seek_witness(struct cr3101_hold *hold, unsigned file, struct err *er
     return held->has_witness;
 }
 
+static bool run_step(struct cr3101_hold *hold, uint8_t files,
+                     bool (*step)(struct cr3101_hold *, unsigned, struct err *), struct err *err) {
+    for (unsigned file = 0; file < CARD_FILES; file++)
+        if ((files >> file & 1) && !step(hold, file, err))
+            return false;
+    return cr3101_hold_save(hold, err);
+}
+
 bool cr3101_hold_files(struct cr3101_hold *hold, uint8_t files, struct err *err) {
-    static bool (*const steps[])(struct cr3101_hold *, unsigned, struct err *) = { note_file, stop_file, seek_witness };
     for (unsigned file = 0; file < CARD_FILES; file++)
         if (hold->files[file].is_held)
             files &= (uint8_t) ~(1u << file);
-    for (size_t step = 0; files && step < COUNT_OF(steps); step++) {
-        for (unsigned file = 0; file < CARD_FILES; file++)
-            if ((files >> file & 1) && !steps[step](hold, file, err))
-                return false;
-        if (!cr3101_hold_save(hold, err))
-            return false;
-    }
-    return true;
+    if (files == 0)
+        return true;
+    if (run_step(hold, files, note_file, err))
+        return run_step(hold, files, stop_file, err) && run_step(hold, files, seek_witness, err);
+    for (unsigned file = 0; file < CARD_FILES; file++) /* nothing has been done to them, so nothing is to be undone */
+        if (files >> file & 1)
+            hold->files[file].is_held = false;
+    return false;
 }
 
 bool cr3101_hold_is_intact(struct cr3101_hold *hold, unsigned file, bool thoroughly, bool *is_intact, struct err *err) {

@@ -43,14 +43,18 @@ void cr3101_hold_save_progress(struct cr3101_hold *hold) {
         job_warn(hold->window.client->bus->job, "%s", err.text);
 }
 
+static bool release(struct cr3101_hold *hold, struct err *err) {
+    struct err later;
+    const bool has_left = cr3101_leave_pdo_mode(hold, err);
+    /* While requests may still be taken for data, no file may log. */
+    return !hold->pdo.is_held && cr3101_release_files(hold, UINT8_MAX, has_left ? err : &later) && has_left;
+}
+
 bool cr3101_hold_release(struct cr3101_hold *hold, struct err *err) {
     struct job *job = hold->window.client->bus->job;
-    struct err later;
     job_hold(job);
-    bool ok = cr3101_leave_pdo_mode(hold, err);
-    /* While requests may still be taken for data, no file may log. */
-    if (!hold->pdo.is_held)
-        ok = cr3101_release_files(hold, UINT8_MAX, ok ? err : &later) && ok;
+    /* A bus may fail for a moment only, and finding out that it stays so costs no time. */
+    const bool ok = release(hold, err) || (err->code == ERR_BUS && release(hold, err));
     job_release(job);
     if (ok || !hold->journal.path[0])
         return ok;

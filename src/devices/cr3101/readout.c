@@ -31,6 +31,7 @@ struct readout {
     unsigned parts;
     bool by_pdo;
     struct pdo_fetch pdo;
+    bool has_failed;
     bool is_abandoned; /* the card is not the one that was held, so nothing may be put back on it */
     uint64_t expected_us;
     uint32_t spooled;
@@ -213,7 +214,8 @@ static bool read_records(struct record_source *source, unsigned file, uint32_t f
         *record = (struct record){ .address = first + *got };
         if (spool_get(&readout->spool, record))
             continue;
-        if (!fetch(readout, file, record, err))
+        readout->has_failed = !fetch(readout, file, record, err);
+        if (readout->has_failed)
             return false;
         check_pointer_base(readout, &source->layout.files[file], record);
         spool_put(&readout->spool, record);
@@ -227,7 +229,7 @@ static bool end_file(struct record_source *source, unsigned file, struct err *er
     readout->spooled += readout->spool.added;
     spool_close(&readout->spool);
     readout->spool.added = 0;
-    if (readout->is_abandoned)
+    if (readout->has_failed) /* end_card is next, and a silent device should be waited for only once */
         return true;
     if (held->is_held && held->has_pointer && !check_intact(readout, file, false, err))
         return false;
