@@ -72,6 +72,8 @@ static void set_frame(struct row_format *format, const struct text_style *style,
     set_text(format, &format->time_end, quote, scratch);
     set_text(format, &format->no_time, format->json ? "null" : "", scratch);
     set_key(format, &format->before_changed, COLUMN_CHANGED, scratch);
+    if (style->changed && style->lacks_changed)
+        buffer_printf(scratch, "%s%s", format->before_changed.text, format->json ? "null" : "");
     if (format->json)
         buffer_append_text(scratch, "}");
     set_text(format, &format->row_end, style->format == TEXT_JSON ? "" : format->dialect.line_end, scratch);
@@ -92,7 +94,7 @@ struct row_format *row_format_new(const struct text_style *style, const struct c
         return NULL;
     format->dialect = *text_style_dialect(style);
     format->json = style->format != TEXT_CSV;
-    format->changed = style->changed;
+    format->changed = style->changed && !style->lacks_changed;
     format->field_count = columns->count;
 
     struct buffer scratch = { 0 };

@@ -89,6 +89,7 @@ static void add_json_file(struct text_sink *sink, unsigned file, const struct fi
 static bool text_begin_card(struct record_sink *base, const struct card_layout *layout, uint8_t files,
                             struct err *err) {
     struct text_sink *sink = (struct text_sink *)base;
+    sink->style.lacks_changed = base->lacks_changed;
     if (sink->style.format != TEXT_JSON)
         return (files & (files - 1)) == 0 || err_set(err, ERR_INPUT, "CSV and JSON Lines hold only one file");
     buffer_append_text(&sink->frame, "{\"card\":");

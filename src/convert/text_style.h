@@ -10,6 +10,7 @@ struct text_style {
     enum text_format format;
     enum csv_dialect dialect; /* DIALECT_PLAIN unless the format is CSV */
     bool changed;             /* adds the modification field as the last column */
+    bool lacks_changed;       /* that column is empty, or null */
     char zone[8];             /* follows each time: "", "Z" or "+02:00" */
 };
 

@@ -86,3 +86,11 @@ def test_read_from_a_protected_card_without_a_modification_field(filled):
     filled("sim", "set", "net", 32, "modification-field=off", "write-protect=on")
     assert filled("read", "-o", "read.img").stderr.count("no modification field") == 1
     assert filled.json("convert", "read.img") == wanted
+
+
+def test_changed_is_empty_without_a_modification_field(filled):
+    filled("sim", "set", "net", 32, "modification-field=off")
+    rows = filled("read", "--file", 5, "--last", 1, "--changed").stdout.splitlines()
+    assert rows[0].endswith(",changed") and rows[1].endswith(",") and rows[1].count(",") == 3
+    filled("read", "--last", 1, "--changed", "--format", "jsonl", "-o", "out/")
+    assert (filled.folder / "out/line.jsonl").read_text().endswith(',"changed":null}\n')
