@@ -12,7 +12,8 @@ static void print_changes(const struct change_list *list) {
             width = (int)strlen(list->items[i].name);
     for (size_t i = 0; i < list->count; i++) {
         const struct change *change = &list->items[i];
-        printf("  %s  %-*s  %s -> %s%s%s%s\n", object_format(change->writes[0].object).text, width, change->name,
+        printf("  %s  %-*s  %s -> %s%s%s%s\n",
+               change->write_count > 0 ? object_format(change->writes[0].object).text : "NMT    ", width, change->name,
                change->old_text[0] ? text_shown(change->old_text).text : "\"\"",
                change->new_text[0] ? text_shown(change->new_text).text : "\"\"",
                change->erases ? "  (erases records)" : "", change->needs_reset ? "  (after a reset)" : "",
@@ -23,13 +24,16 @@ static void print_changes(const struct change_list *list) {
 static void print_run(const struct plan_run *run, enum plan_outcome outcome) {
     const struct change_list *list = outcome == PLAN_FAILED ? &run->applied : &run->differences;
     const char *plural = list->count == 1 ? "" : "s";
-    printf("node %u (%s): ", run->node->id, device_model_name(run->node->device->model));
+    if (run->image)
+        printf("%s: ", text_shown(run->image).text);
+    else
+        printf("node %u (%s): ", run->node->id, device_model_name(run->node->device->model));
     if (run->differences.count == 0)
         printf("matches the plan\n");
     else if (outcome == PLAN_COMPARED)
         printf("%zu difference%s\n", list->count, plural);
     else if (outcome == PLAN_APPLIED)
-        printf("%zu change%s written and read back\n", list->count, plural);
+        printf("%zu change%s written%s\n", list->count, plural, run->image ? "" : " and read back");
     else
         printf("%zu change%s written before the failure\n", list->count, plural);
     print_changes(list);
@@ -49,7 +53,9 @@ static bool add_changes(cJSON *node, const char *key, const struct change_list *
         const struct change *change = &list->items[i];
         cJSON *entry = append_object(array);
         if (!cJSON_AddStringToObject(entry, "name", change->name) ||
-            !cJSON_AddStringToObject(entry, "object", object_format(change->writes[0].object).text) ||
+            !(change->write_count > 0
+                  ? cJSON_AddStringToObject(entry, "object", object_format(change->writes[0].object).text)
+                  : cJSON_AddNullToObject(entry, "object")) ||
             !cJSON_AddStringToObject(entry, "old", change->old_text) ||
             !cJSON_AddStringToObject(entry, "new", change->new_text) ||
             !cJSON_AddBoolToObject(entry, "erases", change->erases) ||
@@ -63,8 +69,10 @@ static bool add_changes(cJSON *node, const char *key, const struct change_list *
 static bool add_run(cJSON *nodes, const struct plan_run *run) {
     cJSON *node = append_object(nodes);
     return cJSON_AddNumberToObject(node, "node", run->node->id) &&
+           (!run->image || cJSON_AddStringToObject(node, "image", run->image)) &&
            cJSON_AddStringToObject(node, "device", device_model_name(run->node->device->model)) &&
            cJSON_AddNumberToObject(node, "records_to_erase", (double)run->records_at_stake) &&
+           cJSON_AddBoolToObject(node, "resets", run->resets) &&
            add_changes(node, "changes", &run->differences, false) && add_changes(node, "applied", &run->applied, true);
 }
 

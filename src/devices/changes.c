@@ -9,6 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define CLEAR_ATTEMPTS 8
+
 struct change change_new(const char *old_text, const char *new_text, const char *format, ...) {
     struct change change = { 0 };
     va_list arguments;
@@ -23,12 +25,16 @@ struct change change_new(const char *old_text, const char *new_text, const char 
 static uint8_t *add_write(struct change *change, struct object object, size_t size) {
     assert(change->write_count < COUNT_OF(change->writes) && size <= sizeof change->writes[0].data);
     struct change_write *write = &change->writes[change->write_count++];
-    *write = (struct change_write){ .object = object, .size = size, .repeat = SDO_SETTLED };
+    *write = (struct change_write){ .object = object, .size = size };
     return write->data;
 }
 
 void change_write_number(struct change *change, struct object object, size_t size, uint32_t value) {
     le_put(add_write(change, object, size), size, value);
+}
+
+void change_write_bytes(struct change *change, struct object object, const uint8_t *data, size_t size) {
+    memcpy(add_write(change, object, size), data, size);
 }
 
 void change_write_name(struct change *change, struct object object, size_t size, const char *text) {
@@ -58,6 +64,19 @@ void change_list_free(struct change_list *list) {
     *list = (struct change_list){ 0 };
 }
 
+static bool clear(struct sdo_client *client, const struct change_write *write, struct err *err) {
+    for (unsigned attempt = 1; !sdo_write(client, write->object, write->data, write->size, SDO_ONCE, err); attempt++) {
+        uint32_t value = 0;
+        struct err unread; /* the write's own error says more */
+        if (!sdo_is_garbled(err) || !sdo_read_number(client, write->object, write->size, &value, &unread))
+            return false;
+        if (value == 0 || attempt == CLEAR_ATTEMPTS)
+            return value == 0;
+        client->bus->stats.retries++;
+    }
+    return true;
+}
+
 static bool apply(struct sdo_client *client, const struct change *change, struct change_list *applied,
                   struct err *err) {
     const uint64_t timeout_us = client->timeout_us;
@@ -66,7 +85,8 @@ static bool apply(struct sdo_client *client, const struct change *change, struct
     size_t done = 0;
     for (; done < change->write_count; done++) {
         const struct change_write *write = &change->writes[done];
-        if (!sdo_write(client, write->object, write->data, write->size, write->repeat, err))
+        if (write->clears ? !clear(client, write, err)
+                          : !sdo_write(client, write->object, write->data, write->size, SDO_SETTLED, err))
             break;
     }
     client->timeout_us = timeout_us;

@@ -4,12 +4,13 @@
 #include "sdo_client/client.h"
 
 #define CHANGE_TEXT_CAPACITY 64
+#define CHANGE_VALUE_LIMIT 64
 
 struct change_write {
     struct object object;
-    uint8_t data[16];
+    uint8_t data[CHANGE_VALUE_LIMIT];
     size_t size;
-    enum sdo_repeat repeat;
+    bool clears; /* a command, which has worked once the object reads 0 */
 };
 
 struct change {
@@ -18,7 +19,7 @@ struct change {
     bool erases;                                                         /* stored records go */
     bool needs_reset;                                                    /* it takes effect only after one */
     bool slow;                                                           /* the device may take long to confirm it */
-    struct change_write writes[2];                                       /* one, or two for a pair */
+    struct change_write writes[2];                                       /* two for a pair; none for an NMT state */
     size_t write_count;
     bool unfinished; /* in a list of applied changes: a write failed, so the device may hold either value */
 };
@@ -34,6 +35,7 @@ struct change_list {
 struct change change_new(const char *old_text, const char *new_text, const char *format, ...) PRINTF_LIKE(3, 4);
 /* These add a write that is settled by reading if its confirmation is lost. */
 void change_write_number(struct change *change, struct object object, size_t size, uint32_t value);
+void change_write_bytes(struct change *change, struct object object, const uint8_t *data, size_t size);
 /* `text` fits `size` bytes of Windows-1252, and is padded with blanks. */
 void change_write_name(struct change *change, struct object object, size_t size, const char *text);
 

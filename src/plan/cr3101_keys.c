@@ -7,8 +7,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-#define INTERVAL_STEP_US (10 * US_PER_MS)
-#define INTERVAL_LIMIT_US (US_PER_S * 24 * 3600)
 #define PDO_BYTES 8
 
 const char *const cr3101_keys[] = { "card", "startup", "files", NULL };
@@ -151,13 +149,13 @@ static bool parse_amounts(const struct json_file *json, const cJSON *object, str
         return false;
     if (bytes > UINT32_MAX)
         return json_fail(json, size, err, "%s is larger than any card; a file is below 4GiB", format_size(bytes).text);
-    if (interval_us % INTERVAL_STEP_US != 0 || interval_us > INTERVAL_LIMIT_US)
+    if (interval_us % CR3101_INTERVAL_STEP_US != 0 || interval_us > CR3101_INTERVAL_LIMIT_US)
         return json_fail(json, interval, err, "%s is not a multiple of 10ms from 0 to 24h",
                          format_duration(interval_us).text);
     if (interval && interval_us == 0 && file->mode == FILE_MODE_CYCLIC)
         return json_fail(json, interval, err, "a cyclic file needs 10ms or more; \"autoincrement\" takes every frame");
     file->size = (uint32_t)bytes;
-    file->interval_10ms = (uint32_t)(interval_us / INTERVAL_STEP_US);
+    file->interval_10ms = (uint32_t)(interval_us / CR3101_INTERVAL_STEP_US);
     return true;
 }
 
@@ -222,7 +220,7 @@ bool cr3101_parse_keys(struct plan_node *node, struct err *err) {
             !take_place(json, object, wishes->files, CARD_FILES, &number, err) ||
             !parse_file(json, wishes, number - 1, err))
             return false;
-    return true;
+    return cr3101_check_agreement(node, err);
 }
 
 /* Another node's identifier is only a warning: the logger also serves buses that do not speak CANopen. */
@@ -276,58 +274,5 @@ bool cr3101_check_keys(const struct plan_node *node, struct job *job, struct err
                 job_warn(job, "%s: file %u has the same identifier; a logger may feed only one of the two",
                          json_place(node->file, item).text, other + 1);
     }
-    return true;
-}
-
-static void overlay_file(const struct cr3101_wishes *wishes, unsigned n, struct file_layout *file) {
-    const cJSON *object = wishes->files[n];
-    const struct file_layout *wish = &wishes->card.files[n];
-    if (wish_given(object, "name")) {
-        memcpy(file->name, wish->name, sizeof file->name);
-        memcpy(file->extension, wish->extension, sizeof file->extension);
-    }
-    if (!object || wish_given(object, "size"))
-        file->size = wish->size;
-    if (wish_given(object, "mode"))
-        file->mode = wish->mode;
-    if (wish_given(object, "ring"))
-        file->ring = wish->ring;
-    if (wish_given(object, "interval"))
-        file->interval_10ms = wish->interval_10ms;
-    if (wish_given(object, "components"))
-        file->active = wish->active;
-    for (unsigned c = 0; c < FILE_COMPONENTS; c++) {
-        if (wish_given(wishes->components[n][c], "name"))
-            memcpy(file->components[c].name, wish->components[c].name, sizeof file->components[c].name);
-        if (wish_given(wishes->components[n][c], "type"))
-            file->components[c].deftype = wish->components[c].deftype;
-    }
-}
-
-bool cr3101_overlay_card(const struct plan_node *node, struct card_layout *card, struct err *err) {
-    const struct cr3101_wishes *wishes = node->wishes;
-    if (wish_given(node->source, "card"))
-        memcpy(card->name, wishes->card.name, sizeof card->name);
-    if (!wish_given(node->source, "files"))
-        return true;
-    uint64_t total = 0;
-    const cJSON *largest = json_member(node->source, "files");
-    uint32_t largest_size = 0;
-    for (unsigned n = 0; n < CARD_FILES; n++) {
-        struct file_layout *file = &card->files[n];
-        const cJSON *object = wishes->files[n], *size = json_member(object, "size");
-        overlay_file(wishes, n, file);
-        if (object && !size && file->size == 0)
-            return json_fail(node->file, object, err, "file %u has no space on the card yet; give it a \"size\"",
-                             n + 1);
-        total += file->size;
-        if (size && file->size > largest_size) {
-            largest = size;
-            largest_size = file->size;
-        }
-    }
-    if (card->capacity > 0 && total > card->capacity)
-        return json_fail(node->file, largest, err, "the files need %s in all, but the card holds only %s",
-                         format_size(total).text, format_size(card->capacity).text);
     return true;
 }

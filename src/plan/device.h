@@ -4,19 +4,44 @@
 #include "devices/identify.h"
 #include "plan/run.h"
 
+/* A byte that the device stores at once, and uses from its next reset. */
+struct stored_setting {
+    uint16_t index; /* 0 if the device has no such setting */
+    bool paired;    /* the next index must hold the same value */
+};
+
+struct plan_backup;
+
 struct plan_device {
     enum device_model model;
     const char *const *keys;        /* its own; ends with NULL */
     size_t wishes_size, state_size; /* of plan_node.wishes and plan_run.state, which start as zeros */
 
-    /* Fills node->wishes. */
+    /* For the keys that all devices share. A device refuses those for which it leaves these 0. */
+    struct stored_setting node_id, bitrate;
+    uint8_t factory_id;
+    const uint32_t *bitrates; /* by code */
+    size_t bitrate_count;
+    uint32_t life_time_limit_ms; /* of guard time x life time factor */
+    enum object_role (*role_of)(struct object object);
+    /* Refuses, with a reason but no place, a raw value that the dictionary would allow. */
+    bool (*check_value)(const struct plan_object *value, struct err *err);
+
+    /* Fills node->wishes. The shared keys have been parsed. */
     bool (*parse)(struct plan_node *node, struct err *err);
     /* See plan_bind. */
     bool (*check)(const struct plan_node *node, struct job *job, struct err *err);
-    /* See plan_compare, plan_permit and plan_apply. */
+    /* See plan_compare, plan_permit and plan_apply. They serve the device's own keys, and objects of ROLE_OWN. */
     bool (*compare)(struct plan_run *run, struct err *err);
     bool (*permit)(const struct plan_run *run, struct err *err);
     bool (*apply)(struct plan_run *run, struct err *err);
+    /* Writes again what a reset may have changed, such as identifiers that follow the node ID. */
+    bool (*reapply)(struct plan_run *run, struct err *err);
+    /* Adds the same keys and objects to a backup. Only reads. */
+    bool (*back_up)(struct plan_backup *backup, struct err *err);
 };
+
+/* NULL for a model that plans do not cover. */
+const struct plan_device *plan_device_for(enum device_model model);
 
 extern const struct plan_device cr3101_plan_device;

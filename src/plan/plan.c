@@ -9,7 +9,15 @@
 static const struct plan_device *const devices[] = { &cr3101_plan_device };
 
 static const char *const network_keys[] = { "nodes", "version", "$schema", NULL };
-static const char *const node_keys[] = { "node", "device", "version", "$schema", NULL };
+static const char *const node_keys[] = { "node",     "device",  "from_node", "bitrate", "start",
+                                         "guarding", "objects", "version",   "$schema", NULL };
+
+const struct plan_device *plan_device_for(enum device_model model) {
+    for (size_t i = 0; i < COUNT_OF(devices); i++)
+        if (devices[i]->model == model)
+            return devices[i];
+    return NULL;
+}
 
 /* Comes before the keys are checked, since a newer plan may have keys that we do not know. */
 static bool parse_header(const struct json_file *file, const cJSON *object, struct err *err) {
@@ -70,7 +78,7 @@ static bool parse_node(struct plan *plan, const cJSON *object, struct err *err) 
             return json_fail(file, json_member(object, "node"), err, "node %" PRIu32 " is planned already at %s", id,
                              json_place(file, other->source).text);
     node->wishes = calloc(1, node->device->wishes_size);
-    return node->wishes ? node->device->parse(node, err) : err_no_memory(err);
+    return node->wishes ? node_keys_parse(node, err) && node->device->parse(node, err) : err_no_memory(err);
 }
 
 static bool parse_plan(struct plan *plan, struct err *err) {
@@ -109,11 +117,16 @@ struct plan *plan_load(const char *path, struct job *job, struct err *err) {
     return NULL;
 }
 
+static void release_node(struct plan_node *node) {
+    free(node->wishes);
+    free(node->shared.objects);
+}
+
 void plan_free(struct plan *plan) {
     if (!plan)
         return;
     for (size_t i = 0; i < plan->node_count; i++)
-        free(plan->nodes[i].wishes);
+        release_node(&plan->nodes[i]);
     free(plan->nodes);
     json_free(&plan->file);
     free(plan);
@@ -128,7 +141,7 @@ static bool keep_only(struct plan *plan, uint8_t id, struct err *err) {
                          "the plan has no node %u, which --node asks for; leave out one of the two", id);
     for (size_t i = 0; i < plan->node_count; i++)
         if (i != kept)
-            free(plan->nodes[i].wishes);
+            release_node(&plan->nodes[i]);
     plan->nodes[0] = plan->nodes[kept];
     plan->node_count = 1;
     return true;
@@ -140,7 +153,7 @@ bool plan_bind(struct plan *plan, uint8_t id, bool only, struct err *err) {
     if (only && !keep_only(plan, id, err))
         return false;
     for (size_t i = 0; i < plan->node_count; i++)
-        if (!plan->nodes[i].device->check(&plan->nodes[i], plan->job, err))
+        if (!node_keys_check(&plan->nodes[i], err) || !plan->nodes[i].device->check(&plan->nodes[i], plan->job, err))
             return false;
     return true;
 }

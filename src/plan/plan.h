@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/job.h"
-#include "plan/json.h"
+#include "plan/node_keys.h"
 
 #define PLAN_VERSION 1
 #define PLAN_SIZE_LIMIT ((size_t)4 << 20)
@@ -12,6 +12,7 @@ struct plan_node {
     const cJSON *source; /* the node's object in that file */
     uint8_t id;          /* 0 if the plan leaves it to the caller */
     const struct plan_device *device;
+    struct node_wishes shared;
     void *wishes; /* what the device's own keys say */
 };
 

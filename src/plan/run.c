@@ -1,31 +1,113 @@
 #include "plan/run.h"
 
-#include "plan/device.h"
+#include "devices/recovery.h"
+#include "plan/address.h"
+#include "plan/objects.h"
+#include "sdo_client/nmt.h"
+#include "sdo_client/nmt_state.h"
 
 #include <stdlib.h>
+
+#define NMT_ATTEMPTS 4
+
+bool plan_locate(struct plan_run *run, struct err *err) {
+    return address_locate(run, err);
+}
+
+static struct change start_change(const struct plan_run *run) {
+    return change_new(nmt_state_name(run->found_state), nmt_state_name(NMT_OPERATIONAL), "state");
+}
+
+static bool waits_for_start(const struct plan_run *run) {
+    return run->node->shared.start && run->found_state != NMT_UNKNOWN && run->found_state != NMT_OPERATIONAL;
+}
+
+/* Comes before any write, since a new guard time would hide the state. */
+static bool compare_state(struct plan_run *run, struct err *err) {
+    struct nmt_finding finding = { .state = NMT_UNKNOWN };
+    if ((run->node->shared.start || (run->resets && !run->only_looks)) && !nmt_find_state(&run->client, &finding, err))
+        return false;
+    run->found_state = finding.state;
+    if (waits_for_start(run)) {
+        const struct change change = start_change(run);
+        change_list_add(&run->differences, &change);
+    } else if (run->only_looks && finding.why_unknown) {
+        job_note(run->job, "whether node %u is started is not known: %s", run->client.node, finding.why_unknown);
+    }
+    return !run->differences.failed || err_no_memory(err);
+}
 
 bool plan_compare(struct plan_run *run, struct err *err) {
     const struct plan_device *device = run->node->device;
     run->state = calloc(1, device->state_size);
     if (!run->state)
         return err_no_memory(err);
-    return device_require(&run->client, device->model, err) && device->compare(run, err);
+    if (run->only_looks)
+        device_warn_if_unrestored(&run->client);
+    else if (!device_recover(&run->client, err))
+        return false;
+    if (!device_require(&run->client, device->model, err) || !device->compare(run, err))
+        return false;
+    run->own_differences = run->differences.count;
+    if (!objects_compare(run, &run->differences, err))
+        return false;
+    for (size_t i = run->own_differences; i < run->differences.count; i++)
+        run->resets = run->resets || run->differences.items[i].needs_reset;
+    return address_compare(run, err) && compare_state(run, err);
 }
 
 bool plan_permit(const struct plan_run *run, struct err *err) {
-    return run->differences.count == 0 || run->node->device->permit(run, err);
+    return (run->own_differences == 0 || run->node->device->permit(run, err)) && address_permit(run, err);
+}
+
+/* NMT commands have no confirmation, so one that cannot be checked is sent several times. */
+static bool enter_state(struct plan_run *run, enum nmt_state state, struct err *err) {
+    struct sdo_client *client = &run->client;
+    const enum nmt_command command = state == NMT_OPERATIONAL ? NMT_START : NMT_ENTER_PRE_OPERATIONAL;
+    struct nmt_finding finding = { .state = NMT_BOOTING };
+    for (unsigned attempt = 0; attempt < NMT_ATTEMPTS && finding.state != state; attempt++)
+        if (!nmt_send(client->bus, command, client->node, err) ||
+            (finding.state != NMT_UNKNOWN && !nmt_find_state(client, &finding, err)))
+            return false;
+    return finding.state == state || finding.state == NMT_UNKNOWN ||
+           err_set(err, ERR_DAMAGED, "node %u stays %s, and does not become %s", client->node,
+                   nmt_state_name(finding.state), nmt_state_name(state));
+}
+
+static bool reset(struct plan_run *run, struct err *err) {
+    if (!address_reset(run, err) || !run->node->device->reapply(run, err) || !objects_apply(run, err))
+        return false;
+    if (run->found_state == NMT_OPERATIONAL || run->found_state == NMT_PRE_OPERATIONAL)
+        return enter_state(run, run->found_state, err);
+    if (!run->node->shared.start)
+        job_warn(run->job,
+                 "the NMT state that node %u had before its reset is not known; if it was running, start it with "
+                 "`canmem nmt start --node %u`",
+                 run->client.node, run->client.node);
+    return true;
 }
 
 bool plan_apply(struct plan_run *run, struct err *err) {
-    struct job *job = run->client.bus->job;
     if (run->differences.count == 0)
         return true;
-    if (!job_continues(job, err))
+    if (!job_continues(run->job, err))
         return false;
-    job_hold(job);
-    const bool ok = run->node->device->apply(run, err);
-    job_release(job);
+    job_hold(run->job);
+    const bool ok = (run->own_differences == 0 || run->node->device->apply(run, err)) && objects_apply(run, err) &&
+                    address_store_id(run, err) && (!run->resets || reset(run, err)) && address_store_bitrate(run, err);
+    job_release(run->job);
     return ok;
+}
+
+bool plan_start(struct plan_run *run, struct err *err) {
+    if (!run->node->shared.start || (run->found_state == NMT_OPERATIONAL && run->differences.count == 0))
+        return true;
+    if (!enter_state(run, NMT_OPERATIONAL, err))
+        return false;
+    const struct change change = start_change(run);
+    if (waits_for_start(run))
+        change_list_add(&run->applied, &change);
+    return !run->applied.failed || err_no_memory(err);
 }
 
 void plan_run_release(struct plan_run *run) {

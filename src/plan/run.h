@@ -1,26 +1,44 @@
 /* Bringing one node to its plan. Runs share nothing but the bus, so a caller can take every node through one step
- * before any takes the next. */
+ * before any takes the next. The steps are declared in their order. */
 #pragma once
 
 #include "devices/changes.h"
 #include "plan/plan.h"
 
+/* What a device will use from its next reset. Each is both halves of a pair, or the same value twice. */
+struct stored_address {
+    uint32_t id[2], bitrate_code[2];
+};
+
 struct plan_run {
     /* The caller sets these, and zeroes the rest. */
     const struct plan_node *node;
-    struct sdo_client client;
+    struct job *job;
+    struct sdo_client client; /* for the planned ID; it then follows the device */
+    const char *image;        /* in place of the client: see plan/image.h */
     bool may_erase;
+    bool only_looks; /* nothing will be applied */
 
     struct change_list differences; /* between the device as it was found and the plan */
+    size_t own_differences;         /* the first of them, which the device's own keys cause */
     uint64_t records_at_stake;      /* stored records that applying them would erase */
-    struct change_list applied;     /* all that was written, in order, with the steps that no plan asks for */
+    bool resets;                    /* applying them takes a reset */
+    struct stored_address stored;
+    enum nmt_state found_state; /* looked for only if the run resets or starts the node */
+    struct change_list applied; /* all that was written, in order, with the steps that no plan asks for */
     void *state;
 };
 
-/* Makes sure that the node is the planned device, and finds the differences. It only reads. */
+/* Finds out which ID the device has at present. It only reads. */
+bool plan_locate(struct plan_run *run, struct err *err);
+/* Makes sure that the node is the planned device, and finds the differences. It only reads, except that it first
+ * restores a device that a killed run left changed, unless the run only looks. */
 bool plan_compare(struct plan_run *run, struct err *err);
 /* Whether the differences can and may be applied. It sends nothing. */
 bool plan_permit(const struct plan_run *run, struct err *err);
-/* Writes and reads back; ERR_DAMAGED if the device then differs. A stop request waits until it is done. */
+/* Writes, resets if need be, and reads back; ERR_DAMAGED if the device then differs. A stop request waits until it is
+ * done. A new bit rate is only stored. */
 bool plan_apply(struct plan_run *run, struct err *err);
+/* Starts the node if its plan says so. */
+bool plan_start(struct plan_run *run, struct err *err);
 void plan_run_release(struct plan_run *run);

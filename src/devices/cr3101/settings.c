@@ -23,18 +23,17 @@ bool cr3101_read_settings(struct sdo_client *client, const struct cr3101_scope *
         return false;
     if (!sdo_read_number(client, object_at(CR3101_PDO_MODE, 0), 1, &settings->pdo_mode, err) && !sdo_is_missing(err))
         return false;
+    for (unsigned n = 0; n < CARD_FILES; n++)
+        if (has_bit(scope->pdos, n) && !sdo_read_number(client, cob_id_object(n), 4, &settings->cob_ids[n], err))
+            return false;
     if (!scope->card)
         return true;
     if (!cr3101_require_card(client, &settings->slot, err) ||
         !cr3101_read_card(client, scope->files, scope->components, &settings->card, err))
         return false;
-    for (unsigned n = 0; n < CARD_FILES; n++) {
-        if (scope->sizes &&
-            !sdo_read_number(client, object_at(CR3101_ALLOCATION + 1, n + 1), 4, &settings->twin_sizes[n], err))
+    for (unsigned n = 0; scope->sizes && n < CARD_FILES; n++)
+        if (!sdo_read_number(client, object_at(CR3101_ALLOCATION + 1, n + 1), 4, &settings->twin_sizes[n], err))
             return false;
-        if (has_bit(scope->files, n) && !sdo_read_number(client, cob_id_object(n), 4, &settings->cob_ids[n], err))
-            return false;
-    }
     return true;
 }
 
@@ -213,8 +212,7 @@ static void add_clearing(struct change_list *list, unsigned n, uint32_t count) {
     struct change change = change_new(words("%" PRIu32, count).text, "0", "file %u records", n + 1);
     change.erases = change.slow = true;
     change_write_number(&change, cr3101_file_object(n, CR3101_FILE_COUNT, 0), 4, CR3101_CLEAR_COUNT);
-    /* Reading cannot settle this command, and the file is stopped, so a second one finds it empty. */
-    change.writes[0].repeat = SDO_HARMLESS;
+    change.writes[0].clears = true;
     change_list_add(list, &change);
 }
 
@@ -233,11 +231,11 @@ void cr3101_list_clearings(const struct cr3101_settings *found, const struct cr3
     }
 }
 
-static void add_components(struct change_list *list, unsigned n, const struct file_layout *from,
+static void add_components(struct change_list *list, unsigned n, uint8_t components, const struct file_layout *from,
                            const struct file_layout *to) {
     for (unsigned c = 0; c < FILE_COMPONENTS; c++) {
         const struct component *old = &from->components[c], *new = &to->components[c];
-        if (!file_has_component(to, c))
+        if (!has_bit(components, c))
             continue;
         add_name(list, words("file %u component %u name", n + 1, c + 1).text, old->name, new->name,
                  cr3101_file_object(n, CR3101_FILE_COMPONENT + c, 1), NAME_LENGTH);
@@ -254,13 +252,13 @@ static void add_components(struct change_list *list, unsigned n, const struct fi
             cr3101_file_object(n, CR3101_FILE_ACTIVE, 0), 2, to->active);
 }
 
-static void add_file(struct change_list *list, unsigned n, const struct file_layout *from,
+static void add_file(struct change_list *list, unsigned n, uint8_t components, const struct file_layout *from,
                      const struct file_layout *to) {
     add_name(list, words("file %u name", n + 1).text, from->name, to->name, cr3101_file_object(n, CR3101_FILE_NAME, 1),
              NAME_LENGTH);
     add_name(list, words("file %u extension", n + 1).text, from->extension, to->extension,
              cr3101_file_object(n, CR3101_FILE_NAME, 2), EXTENSION_LENGTH);
-    add_components(list, n, from, to);
+    add_components(list, n, components, from, to);
     if (from->ring != to->ring)
         add_number(list, change_new(from->ring ? "true" : "false", to->ring ? "true" : "false", "file %u ring", n + 1),
                    cr3101_file_object(n, CR3101_FILE_CONFIG, CR3101_CONFIG_RING), 1, to->ring ? CR3101_RING : 0);
@@ -277,16 +275,21 @@ void cr3101_list_card_settings(const struct cr3101_settings *found, const struct
              CARD_NAME_LENGTH);
     for (unsigned n = 0; n < CARD_FILES; n++)
         if (has_bit(goal->scope.files, n))
-            add_file(list, n, &found->card.files[n], &goal->settings.card.files[n]);
+            add_file(list, n, goal->scope.components[n], &found->card.files[n], &goal->settings.card.files[n]);
 }
 
 void cr3101_list_node_settings(const struct cr3101_settings *found, const struct cr3101_goal *goal,
                                struct change_list *list) {
     for (unsigned n = 0; n < CARD_FILES; n++) {
         const uint32_t from = found->cob_ids[n], to = goal->settings.cob_ids[n];
-        if (!has_bit(goal->scope.files, n) || from == to)
+        if (!has_bit(goal->scope.pdos, n) || from == to)
             continue;
-        struct change change = change_new(cob_id_words(from).text, cob_id_words(to).text, "file %u can_id", n + 1);
+        struct words old = cob_id_words(from), new = cob_id_words(to);
+        if (strcmp(old.text, new.text) == 0) {
+            old = words("0x%08" PRIX32, from);
+            new = words("0x%08" PRIX32, to);
+        }
+        struct change change = change_new(old.text, new.text, "file %u can_id", n + 1);
         /* The identifier of a PDO may change only while it is off (CiA 301, 7.5.2.35). */
         if (!(from & COB_ID_INVALID) && to != (from | COB_ID_INVALID))
             change_write_number(&change, cob_id_object(n), 4, from | COB_ID_INVALID);

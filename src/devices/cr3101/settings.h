@@ -9,6 +9,7 @@ struct cr3101_scope {
     bool card;  /* without it, the slot may be empty */
     bool sizes; /* of all files */
     uint8_t files;
+    uint8_t pdos;                   /* their COB-IDs, which need no card */
     uint8_t components[CARD_FILES]; /* besides the active ones */
 };
 

@@ -25,21 +25,27 @@ static void explain_loss(unsigned n, const struct file_layout *file, const struc
                reason);
 }
 
+bool cr3101_require_no_loss(const struct cr3101_settings *found, const struct cr3101_goal *goal, struct err *err) {
+    const uint64_t records = cr3101_records_at_stake(found, goal);
+    if (records == 0)
+        return true;
+    err_format(err, ERR_UNSAFE, "this would erase %" PRIu64 " record%s", records, records == 1 ? "" : "s");
+    const bool reallocates = count_changes(cr3101_list_sizes, found, goal) > 0;
+    for (unsigned n = 0; n < CARD_FILES; n++)
+        if ((goal->renewed >> n & 1) && found->card.files[n].count > 0)
+            explain_loss(n, &found->card.files[n], &goal->settings.card.files[n], reallocates, err);
+    return false;
+}
+
 bool cr3101_permit(uint8_t node, const struct cr3101_settings *found, const struct cr3101_goal *goal, bool may_erase,
                    struct err *err) {
     if (found->slot.write_protected &&
         count_changes(cr3101_list_differences, found, goal) > count_changes(cr3101_list_node_settings, found, goal))
         return err_set(err, ERR_ABORTED, "the card in node %u is write-protected; switch off and unlock the card",
                        node);
-    const uint64_t records = cr3101_records_at_stake(found, goal);
-    if (records == 0 || may_erase)
+    if (may_erase || cr3101_require_no_loss(found, goal, err))
         return true;
-    err_format(err, ERR_UNSAFE, "node %u: this would erase %" PRIu64 " record%s", node, records,
-               records == 1 ? "" : "s");
-    const bool reallocates = count_changes(cr3101_list_sizes, found, goal) > 0;
-    for (unsigned n = 0; n < CARD_FILES; n++)
-        if ((goal->renewed >> n & 1) && found->card.files[n].count > 0)
-            explain_loss(n, &found->card.files[n], &goal->settings.card.files[n], reallocates, err);
+    err_prepend(err, "node %u", node);
     return err_hint(err, "Save them with `canmem read --node %u -o saved/`, then run this again with --erase.", node);
 }
 

@@ -3,6 +3,8 @@
 
 #include "devices/cr3101/settings.h"
 
+/* ERR_UNSAFE if the goal erases records. It says how many, and why. */
+bool cr3101_require_no_loss(const struct cr3101_settings *found, const struct cr3101_goal *goal, struct err *err);
 /* ERR_ABORTED if the goal needs a write to a protected card; ERR_UNSAFE if it erases records and may not. */
 bool cr3101_permit(uint8_t node, const struct cr3101_settings *found, const struct cr3101_goal *goal, bool may_erase,
                    struct err *err);

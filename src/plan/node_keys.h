@@ -1,0 +1,55 @@
+/* The keys that all devices share: from_node, bitrate, start, guarding and objects. */
+#pragma once
+
+#include "devices/changes.h"
+#include "plan/json.h"
+
+enum { GUARD_TIME_INDEX = 0x100C, LIFE_TIME_FACTOR_INDEX = 0x100D };
+
+enum object_role {
+    ROLE_PLAIN,       /* compared and written as it stands */
+    ROLE_AFTER_RESET, /* likewise, and the device is then reset */
+    ROLE_OWN,         /* the device's own keys cover it, so it goes through their rules */
+    ROLE_ADDRESS,     /* the node ID or the bit rate */
+    ROLE_DATA,        /* no configuration, so never in a plan */
+    ROLE_COMMAND,     /* likewise */
+};
+
+/* A raw value, from "objects" or "guarding". */
+struct plan_object {
+    const cJSON *source;
+    struct object object;
+    char name[CHANGE_TEXT_CAPACITY];
+    const struct value_type *type;
+    enum object_role role;
+    bool read_only; /* it must hold the value already */
+    uint8_t data[CHANGE_VALUE_LIMIT];
+    size_t size;
+};
+
+struct node_wishes {
+    uint8_t from_id;  /* 0 if not given */
+    bool stores_id;   /* the node ID that the device has stored is part of the plan */
+    uint32_t bitrate; /* 0 if not given */
+    bool start;
+    struct plan_object *objects; /* owned */
+    size_t object_count;
+};
+
+struct plan_node;
+struct plan_device;
+
+bool node_keys_parse(struct plan_node *node, struct err *err);
+/* What can be checked only once the node has its ID. */
+bool node_keys_check(const struct plan_node *node, struct err *err);
+/* ERR_INPUT at `item` if the device does not take this guard time with this factor. */
+bool node_check_life_time(const struct plan_node *node, const cJSON *item, uint32_t time_ms, uint32_t factor,
+                          struct err *err);
+
+enum object_role plan_role_of(const struct plan_device *device, struct object object);
+/* NULL if the plan gives it no value. */
+const struct plan_object *plan_find_object(const struct plan_node *node, struct object object);
+/* For a type of at most four bytes. */
+uint32_t plan_object_number(const struct plan_object *value);
+/* The device's code for a bit rate, or -1. */
+int plan_bitrate_code(const struct plan_device *device, uint32_t bitrate);
