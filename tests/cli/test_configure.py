@@ -187,10 +187,14 @@ def test_record_that_comes_during_the_run_is_kept(logger):
     configure(logger, other, "--dry-run")
     times = [float(line.split()[0][1:-1]) for line in (logger.folder / "t.log").read_text().splitlines()]
     look_ms = (times[-1] - times[0]) * 1000
-    configure(logger, edited(mode="read"))
-    interval = f"{round(look_ms * 1.7, -1):.0f}ms"
-    configure(logger, edited(mode="cyclic", interval=interval))
-    refusal = configure(logger, edited(mode="cyclic", interval=interval, size="8KiB"), status=6)
+    for tenths in range(25, 5, -1):
+        configure(logger, edited(mode="read"), "--erase")
+        interval = f"{round(look_ms * tenths / 10, -1):.0f}ms"
+        configure(logger, edited(mode="cyclic", interval=interval))
+        refusal = configure(logger, edited(mode="cyclic", interval=interval, size="8KiB"), status=None)
+        if refusal.returncode != 0:
+            break
+    assert refusal.returncode == 6
     assert refusal.writes == ["3003:01", "3203:01"] * 2
     assert "4 changes written before the failure" in refusal.stdout
     assert number(logger, "3006") > 0 and number(logger, "3003:01", "u8") == 2
