@@ -59,6 +59,8 @@ def test_replacement_gets_any_state(canmem, seed):
     canmem("-b", "sim:new", "configure", "b.json", "--check")
     text = canmem("-b", "sim:new", "backup").stdout
     assert text == (canmem.folder / "b.json").read_text() and "\x1b" not in text and "\x81" not in text
+    # The other habits add a byte of rubbish to a raw read of three.
+    canmem("sim", "set", "old", node, "habits=usual")
     for address, kind in written.items():
         old, new = (canmem("-b", bus, "sdo", "read", address, "--type", kind).stdout for bus in ("sim:old", "sim:new"))
         assert old.rstrip() == new.rstrip(), address
