@@ -36,6 +36,14 @@ static bool require_own_device(const struct plan_run *runs, size_t position, str
     return true;
 }
 
+static bool explain_failure(const struct plan_run *run, struct err *err) {
+    const uint32_t bitrate = run->node->shared.bitrate;
+    if (err->code == ERR_TIMEOUT && bitrate != 0 && bitrate != run->client.bus->bitrate)
+        err_extend(err, "If the device has taken on the plan's bit rate, add `--bitrate %s`.",
+                   format_bitrate(bitrate).text);
+    return false;
+}
+
 static bool compare_all(struct cli *cli, const struct plan *plan, struct plan_run *runs, struct err *err) {
     struct bus *bus = cli_bus(cli, err);
     if (!bus)
@@ -44,11 +52,11 @@ static bool compare_all(struct cli *cli, const struct plan *plan, struct plan_ru
         runs[i] = new_run(cli, &plan->nodes[i]);
         sdo_client_init(&runs[i].client, bus, plan->nodes[i].id, cli->timeout_us);
         if (!plan_locate(&runs[i], err) || !require_own_device(runs, i, err))
-            return false;
+            return explain_failure(&runs[i], err);
     }
     for (size_t i = 0; i < plan->node_count; i++)
         if (!plan_compare(&runs[i], err))
-            return false;
+            return explain_failure(&runs[i], err);
     return true;
 }
 

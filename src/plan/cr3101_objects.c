@@ -113,7 +113,7 @@ void cr3101_widen_scope(struct object object, struct cr3101_scope *scope) {
     scope->card = scope->card || cr3101_is_on_card(object);
     if (part != 0)
         scope->files |= (uint8_t)(1U << file);
-    if (part >= CR3101_FILE_COMPONENT)
+    if (part >= CR3101_FILE_COMPONENT && part < CR3101_FILE_COMPONENT + FILE_COMPONENTS)
         scope->components[file] |= (uint8_t)(1U << (part - CR3101_FILE_COMPONENT));
     /* The bitmap may switch on any of them. */
     if (part == CR3101_FILE_ACTIVE)

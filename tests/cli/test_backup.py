@@ -77,6 +77,20 @@ def test_full_file_stays_stopped(logger):
     assert configure(logger, result.stdout).writes == [] and counts(logger) == before
 
 
+def test_broken_read_out_is_warned_of_until_configure_restores_it(logger):
+    configure(logger, PLAN)
+    logger("nmt", "start")
+    send(logger, "185#01000200", 200)
+    logger("sim", "set", "net", 32, "power-cut=1500", "power-cut-for=1h")
+    logger("read", "--file", 1, "-o", "out.csv", status=3)
+    logger("sim", "advance", "net", "2h")
+    assert "cut short" in logger("backup", "--quiet").stderr
+    looked = configure(logger, PLAN, "--check", status=7)
+    assert "cut short" in looked.stderr and looked.writes == []
+    assert "now restored" in configure(logger, PLAN).stderr
+    assert logger("backup").stderr == "" and counts(logger) == (200, 0)
+
+
 def test_other_device_or_no_card(logger):
     logger("sim", "attach", "net", "controller@5")
     logger("backup", "-n", 5, "-o", "b.json", status=6)

@@ -75,6 +75,7 @@ def test_bit_rate_is_stored_last_and_waits(logger):
     assert logger("sdo", "read", "20F3", "-n", 5).stdout.strip() == "2"
     assert_settled(logger, plan, 5)
     logger("sim", "power-cycle", "net", 5)
+    assert "add `--bitrate 250k`" in configure(logger, plan, status=3).stderr
     logger("sim", "set", "net", "bus", "bitrate=250k")
     assert_settled(logger, plan, 5)
 
