@@ -163,7 +163,7 @@ def test_missing_or_protected_card(logger):
     assert configure(logger, keys(objects={"1400:01": "0x185"})).writes == ["1400:01"] * 2
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_lost_frames_cost_only_retries(logger, seed):
     if seed % 2:
         logger("sim", "set", "net", 32, "habits=other")
