@@ -119,6 +119,8 @@ def test_a_journal_that_cannot_be_read_is_reported_and_kept(rig, text, reason):
 def test_the_version_1_journal_is_applied(rig):
     before = state(rig)
     break_off(rig, "pdo")
+    rig("sim", "eject", "net", 32)
+    rig("sim", "insert", "net", 32, ROOT / "tests/samples/journal-v1-card.img.gz")
     sample = json.loads((ROOT / "tests/samples/journal-v1.json").read_text())
     journals(rig)[0].write_text(json.dumps({**sample, "bus": str(rig.folder / "net")}))
     assert "restored from the journal" in rig("read", "--file", 2).stderr

@@ -39,22 +39,11 @@ static bool read_component(struct sdo_client *client, unsigned file, unsigned n,
     return true;
 }
 
-/* An answer with no size has four bytes, of which the last is rubbish. */
-static bool read_extension(struct sdo_client *client, unsigned n, struct file_layout *file, struct err *err) {
-    struct buffer data = { 0 };
-    const bool ok =
-        sdo_read(client, cr3101_file_object(n, CR3101_FILE_NAME, 2), value_type_of(DEFTYPE_STRING), &data, err);
-    if (ok)
-        text_from_cp1252((const uint8_t *)buffer_text(&data),
-                         data.size < EXTENSION_LENGTH ? data.size : EXTENSION_LENGTH, file->extension);
-    buffer_free(&data);
-    return ok;
-}
-
 static bool read_file(struct sdo_client *client, unsigned n, uint8_t also, struct file_layout *file, struct err *err) {
     uint32_t active = 0, mode = 0, ring = 0;
     if (!sdo_read_text(client, cr3101_file_object(n, CR3101_FILE_NAME, 1), file->name, sizeof file->name, err) ||
-        !read_extension(client, n, file, err) ||
+        !sdo_read_text(client, cr3101_file_object(n, CR3101_FILE_NAME, 2), file->extension, sizeof file->extension,
+                       err) ||
         !sdo_read_number(client, cr3101_file_object(n, CR3101_FILE_ACTIVE, 0), 2, &active, err) ||
         !sdo_read_number(client, cr3101_file_object(n, CR3101_FILE_CONFIG, CR3101_CONFIG_MODE), 1, &mode, err) ||
         !sdo_read_number(client, cr3101_file_object(n, CR3101_FILE_CONFIG, CR3101_CONFIG_RING), 1, &ring, err) ||
