@@ -32,6 +32,8 @@ struct command {
 extern const struct command configure_commands[];
 extern const struct command read_commands[];
 extern const struct command convert_commands[];
+extern const struct command card_commands[];
+extern const struct command load_commands[];
 extern const struct command clock_commands[];
 extern const struct command scan_commands[];
 extern const struct command sdo_commands[];
