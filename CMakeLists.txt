@@ -25,6 +25,11 @@ find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
 pkg_check_modules(SOCKETCAN REQUIRED IMPORTED_TARGET libsocketcan)
+# libcsv has no pkg-config file.
+find_library(CSV_LIBRARY csv)
+if(NOT CSV_LIBRARY)
+    message(FATAL_ERROR "libcsv was not found. On Debian, install libcsv-dev.")
+endif()
 
 add_subdirectory(src)
 if(CANMEM_TESTS)

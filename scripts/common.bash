@@ -8,11 +8,11 @@ PYTHON=/usr/bin/python3
 export ROOT JOBS PYTHON
 
 declare -rA PACKAGES=(
-    [build]="gcc libc6-dev cmake ninja-build pkg-config libcjson-dev libsocketcan-dev zlib1g-dev"
+    [build]="gcc libc6-dev cmake ninja-build pkg-config libcjson-dev libcsv-dev libsocketcan-dev zlib1g-dev"
     [test]="libcriterion-dev python3 python3-pytest python3-pytest-xdist python3-can tshark can-utils"
     [socketcan]="iproute2 can-utils"
     [guest]="qemu-system-x86 cpio kmod xz-utils zstd"
-    [bench]="hyperfine python3 python3-can time"
+    [bench]="hyperfine miller python3 python3-can time"
     [lint]="git clang-format clang-tidy shellcheck black flake8 mypy"
 )
 
