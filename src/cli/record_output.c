@@ -19,7 +19,10 @@ struct record_output {
     struct record_request request;
     struct plan *plan; /* NULL without --plan */
     const char *image; /* NULL if the records come from a device */
+    /* Of the card that is being copied: */
+    struct selection selection;
     struct card_units units;
+    struct buffer folder;
     struct buffer paths[CARD_FILES]; /* where each selected file goes */
 };
 
@@ -46,17 +49,22 @@ void record_output_set_image(struct record_output *output, const char *path) {
     output->image = path;
 }
 
+bool record_output_is_folder(const struct record_output *output) {
+    return output->request.to_folder;
+}
+
 void record_output_free(struct record_output *output) {
     if (!output)
         return;
     for (unsigned file = 0; file < CARD_FILES; file++)
         buffer_free(&output->paths[file]);
+    buffer_free(&output->folder);
     plan_free(output->plan);
     free(output);
 }
 
 static bool is_selected(const struct record_output *output, unsigned file) {
-    return (output->request.selection.files >> file & 1) != 0;
+    return (output->selection.files >> file & 1) != 0;
 }
 
 static bool refuse_several_files(const struct card_layout *layout, struct err *err) {
@@ -70,15 +78,16 @@ static bool refuse_several_files(const struct card_layout *layout, struct err *e
 }
 
 static bool select_files(struct record_output *output, const struct card_layout *layout, struct err *err) {
-    struct record_request *request = &output->request;
+    const struct record_request *request = &output->request;
+    output->selection = request->selection;
     const char *wanted = cli_value(output->cli, &option_file);
     if (wanted) {
         unsigned file = 0;
         if (!card_layout_find(layout, wanted, &file, err))
             return err_wrap(err, "--file");
-        request->selection.files = (uint8_t)(1U << file);
+        output->selection.files = (uint8_t)(1U << file);
     }
-    const uint8_t files = request->selection.files = selection_files(&request->selection, layout);
+    const uint8_t files = output->selection.files = selection_files(&output->selection, layout);
     if (request->as_image || (request->style.format == TEXT_JSON && !request->to_folder))
         return true;
     if (files == 0)
@@ -109,6 +118,15 @@ static bool check_path(const struct record_output *output, const char *path, str
     return true;
 }
 
+static bool choose_folder(struct record_output *output, const char *subfolder, struct err *err) {
+    const char *path = output->request.path;
+    buffer_truncate(&output->folder, 0);
+    buffer_printf(&output->folder, "%s%s", path, text_has_suffix_nocase(path, "/") ? "" : "/");
+    if (subfolder)
+        buffer_printf(&output->folder, "%s/", subfolder);
+    return !output->folder.failed || err_no_memory(err);
+}
+
 static bool choose_paths(struct record_output *output, const struct card_layout *layout, struct err *err) {
     const struct record_request *request = &output->request;
     struct output_names names;
@@ -118,10 +136,10 @@ static bool choose_paths(struct record_output *output, const struct card_layout 
             continue;
         struct buffer *path = &output->paths[file];
         buffer_truncate(path, 0);
-        buffer_append_text(path, request->path);
         if (request->to_folder)
-            buffer_printf(path, "%s%s.%s", text_has_suffix_nocase(request->path, "/") ? "" : "/", names.stems[file],
-                          request->extension);
+            buffer_printf(path, "%s%s.%s", buffer_text(&output->folder), names.stems[file], request->extension);
+        else
+            buffer_append_text(path, request->path);
         if (path->failed)
             return err_no_memory(err);
         if (!check_path(output, buffer_text(path), err))
@@ -139,7 +157,7 @@ static struct record_sink *open_sink(const struct record_output *output, const c
 }
 
 static struct record_sink *open_folder(const struct record_output *output, struct err *err) {
-    if (!make_directories(output->request.path, err))
+    if (!make_directories(buffer_text(&output->folder), err))
         return NULL;
     struct record_sink *sinks[CARD_FILES] = { 0 };
     for (unsigned file = 0; file < CARD_FILES; file++) {
@@ -194,18 +212,25 @@ static bool print_dry_run(const struct record_output *output, const struct card_
 }
 
 bool record_output_copy(struct record_output *output, struct record_source *source, struct err *err) {
+    return record_output_copy_into(output, source, NULL, err);
+}
+
+bool record_output_copy_into(struct record_output *output, struct record_source *source, const char *subfolder,
+                             struct err *err) {
     const struct record_request *request = &output->request;
     const struct card_layout *layout = &source->layout;
     struct cli *cli = output->cli;
-    if (!select_files(output, layout, err) || !choose_paths(output, layout, err))
+    if (!select_files(output, layout, err) || !choose_folder(output, subfolder, err) ||
+        !choose_paths(output, layout, err))
         return false;
+    memset(&output->units, 0, sizeof output->units);
     if (output->plan && !plan_units(output->plan, layout, &output->units, err))
         return false;
     if (cli->dry_run)
         return print_dry_run(output, layout, err);
 
     struct record_sink *sink = request->to_folder ? open_folder(output, err) : open_sink(output, request->path, err);
-    const bool ok = sink && records_copy(source, &request->selection, sink, cli->job, err);
+    const bool ok = sink && records_copy(source, &output->selection, sink, cli->job, err);
     record_sink_free(sink);
     for (unsigned file = 0; ok && request->to_folder && file < CARD_FILES; file++)
         if (is_selected(output, file))
