@@ -164,6 +164,23 @@ bool output_write(struct output *output, const void *data, size_t size, struct e
     return true;
 }
 
+bool output_write_zeros(struct output *output, uint64_t size, struct err *err) {
+    static const uint8_t zeros[4096];
+    if (size >= sizeof zeros && !output->is_direct && !output->is_compressed) {
+        if (!output_flush(output, err))
+            return false;
+        const off_t end = lseek(output->fd, (off_t)size, SEEK_CUR);
+        return (end >= 0 && ftruncate(output->fd, end) == 0) || err_errno(err, "cannot write %s", output->name);
+    }
+    while (size > 0) {
+        const size_t piece = size < sizeof zeros ? (size_t)size : sizeof zeros;
+        if (!output_write(output, zeros, piece, err))
+            return false;
+        size -= piece;
+    }
+    return true;
+}
+
 bool output_commit(struct output *output, struct err *err) {
     if (!drain(output, Z_FINISH, err))
         return false;

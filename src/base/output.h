@@ -16,6 +16,8 @@ enum output_sync {
 struct output *output_open(const char *path, enum output_sync sync, struct err *err);
 /* Buffered. A large piece goes to the kernel without a copy. */
 bool output_write(struct output *output, const void *data, size_t size, struct err *err);
+/* Leaves a hole where the destination can have one. */
+bool output_write_zeros(struct output *output, uint64_t size, struct err *err);
 /* Hands buffered bytes on, for someone who reads a stream as it comes. */
 bool output_flush(struct output *output, struct err *err);
 /* Gives the file its name, replacing an older one. */

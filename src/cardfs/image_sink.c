@@ -16,6 +16,7 @@
 struct image_sink {
     struct record_sink base;
     const char *path;
+    bool is_locked; /* by our caller */
     struct output *output;
     uint64_t written; /* to the output */
     struct block_device *spool;
@@ -110,15 +111,9 @@ static bool lay_out(struct image_header *header, struct err *err) {
 
 /* Fills the output with zeros up to `offset`, and writes there. */
 static bool put_at(struct image_sink *sink, uint64_t offset, const void *data, size_t size, struct err *err) {
-    static const uint8_t zeros[IMAGE_PAGE_SIZE];
-    while (sink->written < offset) {
-        const size_t gap = offset - sink->written < sizeof zeros ? (size_t)(offset - sink->written) : sizeof zeros;
-        if (!output_write(sink->output, zeros, gap, err))
-            return false;
-        sink->written += gap;
-    }
-    sink->written += size;
-    return output_write(sink->output, data, size, err);
+    const uint64_t gap = offset - sink->written;
+    sink->written = offset + size;
+    return output_write_zeros(sink->output, gap, err) && output_write(sink->output, data, size, err);
 }
 
 enum pass { PASS_FILE_CRC, PASS_CHECKS, PASS_BLOCKS };
@@ -174,7 +169,7 @@ static bool image_commit(struct record_sink *base, struct err *err) {
     for (unsigned file = 0; file < CARD_FILES; file++)
         if (!run_pass(sink, file, PASS_CHECKS, err) || !run_pass(sink, file, PASS_BLOCKS, err))
             return false;
-    return image_file_commit(sink->path, sink->output, err);
+    return sink->is_locked ? output_commit(sink->output, err) : image_file_commit(sink->path, sink->output, err);
 }
 
 static void image_free(struct record_sink *base) {
@@ -185,7 +180,7 @@ static void image_free(struct record_sink *base) {
     free(sink);
 }
 
-struct record_sink *image_sink_open(const char *path, enum output_sync sync, struct err *err) {
+static struct record_sink *open_sink(const char *path, enum output_sync sync, bool is_locked, struct err *err) {
     static const struct record_sink_ops ops = { .begin_card = image_begin_card,
                                                 .begin_file = image_begin_file,
                                                 .write = image_write,
@@ -199,10 +194,23 @@ struct record_sink *image_sink_open(const char *path, enum output_sync sync, str
     }
     sink->base = (struct record_sink){ .ops = &ops, .needs_whole_layout = true };
     sink->path = path;
-    sink->spool = image_file_check_idle(path, err) ? image_file_open_temporary(err) : NULL;
+    sink->is_locked = is_locked;
+    sink->spool = is_locked || image_file_check_idle(path, err) ? image_file_open_temporary(err) : NULL;
     sink->output = sink->spool ? output_open(path, sync, err) : NULL;
     if (sink->output)
         return &sink->base;
     image_free(&sink->base);
     return NULL;
+}
+
+struct record_sink *image_sink_open(const char *path, enum output_sync sync, struct err *err) {
+    return open_sink(path, sync, false, err);
+}
+
+struct record_sink *image_sink_open_locked(const char *path, struct err *err) {
+    return open_sink(path, OUTPUT_DURABLE, true, err);
+}
+
+struct card_layout *image_sink_layout(struct record_sink *sink) {
+    return &((struct image_sink *)sink)->header.layout;
 }
