@@ -221,6 +221,20 @@ bool output_write_file(const char *path, enum output_sync sync, const void *data
     return ok;
 }
 
+static bool find_status(const char *path, int standard_stream, struct stat *status) {
+    return (strcmp(path, "-") == 0 ? fstat(standard_stream, status) : stat(path, status)) == 0;
+}
+
+bool output_would_replace(const char *output_path, const char *input_path) {
+    struct stat in;
+    struct stat out;
+    if (!input_path || !find_status(input_path, STDIN_FILENO, &in) || !find_status(output_path, STDOUT_FILENO, &out))
+        return false;
+    if (S_ISBLK(in.st_mode) && S_ISBLK(out.st_mode))
+        return in.st_rdev == out.st_rdev;
+    return S_ISREG(in.st_mode) && in.st_dev == out.st_dev && in.st_ino == out.st_ino;
+}
+
 bool make_directories(const char *path, struct err *err) {
     char partial[PATH_MAX];
     if (!text_copy(partial, sizeof partial, path))

@@ -26,5 +26,7 @@ bool output_commit(struct output *output, struct err *err);
 void output_free(struct output *output);
 
 bool output_write_file(const char *path, enum output_sync sync, const void *data, size_t size, struct err *err);
+/* Whether both are one file or block device, also by a link or a redirection. `input_path` may be NULL. */
+bool output_would_replace(const char *output_path, const char *input_path);
 /* Like mkdir -p. */
 bool make_directories(const char *path, struct err *err);

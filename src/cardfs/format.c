@@ -256,7 +256,7 @@ bool image_has_magic(const uint8_t *bytes) {
     return starts_with_magic(bytes) || starts_with_magic(bytes + IMAGE_HEADER_SIZE);
 }
 
-static bool is_sound(const uint8_t *bytes) {
+bool image_header_is_sound(const uint8_t *bytes) {
     return starts_with_magic(bytes) && le_get32(bytes + AT_VERSION) == IMAGE_VERSION &&
            le_get32(bytes + AT_HEADER_CRC) == header_crc(bytes);
 }
@@ -277,8 +277,8 @@ static bool explain_no_header(const uint8_t *bytes, struct err *err) {
 
 bool image_decode_headers(const uint8_t *bytes, struct image_header *header, size_t *copy, struct err *err) {
     const uint8_t *second = bytes + IMAGE_HEADER_SIZE;
-    const bool first_sound = is_sound(bytes);
-    const bool second_sound = is_sound(second);
+    const bool first_sound = image_header_is_sound(bytes);
+    const bool second_sound = image_header_is_sound(second);
     if (!first_sound && !second_sound)
         return explain_no_header(bytes, err);
     *copy = !first_sound || (second_sound && le_get(second + AT_SEQUENCE, 8) > le_get(bytes + AT_SEQUENCE, 8));

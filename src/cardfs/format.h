@@ -43,6 +43,8 @@ bool image_allocate(struct image_header *header, struct err *err);
 bool image_encode_header(const struct image_header *header, uint8_t *bytes, struct err *err);
 /* Decodes the copy in force from the first IMAGE_HEADERS_SIZE bytes of an image, and gives its number, 0 or 1. */
 bool image_decode_headers(const uint8_t *bytes, struct image_header *header, size_t *copy, struct err *err);
+/* Of one copy. */
+bool image_header_is_sound(const uint8_t *bytes);
 /* Whether either header in these IMAGE_HEADERS_SIZE bytes starts as ours do. */
 bool image_has_magic(const uint8_t *bytes);
 

@@ -46,6 +46,8 @@ static bool read_at(int fd, uint64_t offset, void *data, size_t size, size_t *go
             break;
         if (result > 0)
             *got += (size_t)result;
+        else if (errno == EIO)
+            return err_set(err, ERR_DAMAGED, "cannot read: the medium is damaged");
         else if (errno != EINTR)
             return err_errno(err, "cannot read");
     }
@@ -155,7 +157,7 @@ static bool spool_chunk(int fd, uint64_t offset, const uint8_t *chunk, size_t si
     return write_at(fd, offset, chunk, size, err) || err_wrap(err, "temporary copy (TMPDIR)");
 }
 
-/* A gzip stream that breaks after the headers gives a truncated image, whose own checks tell what is lost. */
+/* A gzip stream that breaks after the magic gives a truncated image, whose own checks tell what is lost. */
 static bool spool_input(struct input *input, int fd, struct err *err) {
     uint8_t chunk[SPOOL_CHUNK_SIZE] = { 0 };
     uint64_t offset = 0;
@@ -164,7 +166,7 @@ static bool spool_input(struct input *input, int fd, struct err *err) {
         for (size = 0; size < sizeof chunk && got > 0; size += got) {
             if (input_read(input, chunk + size, sizeof chunk - size, &got, err))
                 continue;
-            if (err->code != ERR_DAMAGED || offset + size < IMAGE_HEADERS_SIZE)
+            if (err->code != ERR_DAMAGED || (offset == 0 && !image_has_magic(chunk)))
                 return false;
             got = 0;
         }

@@ -50,6 +50,7 @@ bool pager_open(struct pager *pager, struct block_device *device, struct err *er
     if (!read_padded(pager, 0, bytes, sizeof bytes, &got, err) ||
         !image_decode_headers(bytes, &pager->committed, &pager->copy, err))
         return false;
+    pager->other_copy_sound = image_header_is_sound(bytes + (1 - pager->copy) * IMAGE_HEADER_SIZE);
     const bool has_journal = pager->committed.journal_pages > 0;
     pager->needs_recovery = has_journal || memcmp(bytes, bytes + IMAGE_HEADER_SIZE, IMAGE_HEADER_SIZE) != 0;
     return !has_journal || load_journal(pager, err);

@@ -7,10 +7,11 @@
 struct pager {
     struct block_device *device;
     struct image_header committed;
-    bool needs_recovery; /* the copies of the header differ, or the journal is not empty */
-    bool journal_cut;    /* the image ends within its journal */
-    bool failed;         /* a commit failed, so what the device holds is unknown */
-    size_t copy;         /* of the header in force at opening */
+    bool needs_recovery;   /* the copies of the header differ, or the journal is not empty */
+    bool journal_cut;      /* the image ends within its journal */
+    bool failed;           /* a commit failed, so what the device holds is unknown */
+    size_t copy;           /* of the header in force at opening */
+    bool other_copy_sound; /* at opening */
     uint32_t staged;
     uint32_t numbers[IMAGE_JOURNAL_PAGES];
     uint8_t *pages; /* what the pages in `numbers` hold in place of the device's bytes */
