@@ -3,6 +3,7 @@
 #include "cardfs/image_sink.h"
 #include "cli/record_request.h"
 #include "convert/output_names.h"
+#include "convert/svg_sink.h"
 #include "convert/text_sink.h"
 #include "plan/plan.h"
 #include "plan/units.h"
@@ -153,6 +154,8 @@ static struct record_sink *open_sink(const struct record_output *output, const c
     const enum output_sync sync = output->image ? OUTPUT_CACHED : OUTPUT_DURABLE;
     if (output->request.as_image)
         return image_sink_open(path, sync, err);
+    if (output->request.as_plot)
+        return svg_sink_open(path, sync, output->request.style.zone, &output->units, err);
     return text_sink_open(path, sync, &output->request.style, &output->units, err);
 }
 

@@ -10,11 +10,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* The words of --format and --dialect are in the order of their enums, and "image" follows. */
-#define FORMAT_IMAGE (TEXT_JSON_LINES + 1)
+/* The words of --format and --dialect are in the order of their enums, and "svg" and "image" follow. */
+enum { FORMAT_SVG = TEXT_JSON_LINES + 1, FORMAT_IMAGE };
 
 const struct cli_option option_format = { .name = "format",
-                                          .value = "csv|json|jsonl|image",
+                                          .value = "csv|json|jsonl|svg|image",
                                           .help = "Output format; default by the name of -o, else csv" };
 const struct cli_option option_dialect = { .name = "dialect",
                                            .value = "plain|excel|excel-de",
@@ -47,8 +47,8 @@ static bool has_extension(const char *path, const char *extension) {
 }
 
 static bool format_by_name(const char *path, enum text_format *format, struct err *err) {
-    if (has_extension(path, "svg") || has_extension(path, "xlsx"))
-        return err_set(err, ERR_INPUT, "-o %s: that format cannot be written; use .csv, .json, .jsonl or .img",
+    if (has_extension(path, "xlsx"))
+        return err_set(err, ERR_INPUT, "-o %s: that format cannot be written; use .csv, .json, .jsonl, .svg or .img",
                        text_shown(path).text);
     for (size_t i = 0; i < COUNT_OF(extensions); i++)
         if (has_extension(path, extensions[i]))
@@ -71,10 +71,10 @@ static bool parse_destination(const struct cli *cli, struct record_request *requ
     return true;
 }
 
-static bool wants_image(const struct cli *cli, const struct record_request *request) {
+static bool wants(const struct cli *cli, const struct record_request *request, int format, const char *extension) {
     if (cli_value(cli, &option_format))
-        return cli_choice(cli, &option_format, TEXT_CSV) == FORMAT_IMAGE;
-    return !cli->json && !request->to_folder && has_extension(request->path, "img");
+        return (int)cli_choice(cli, &option_format, TEXT_CSV) == format;
+    return !cli->json && !request->to_folder && has_extension(request->path, extension);
 }
 
 static bool parse_image(const struct cli *cli, struct record_request *request, struct err *err) {
@@ -98,7 +98,20 @@ static bool parse_image(const struct cli *cli, struct record_request *request, s
     return true;
 }
 
+static bool parse_plot(const struct cli *cli, struct record_request *request, struct err *err) {
+    if (cli_value(cli, &option_dialect) || cli_flag(cli, &option_changed))
+        return err_set(err, ERR_INPUT, "--%s does not apply to a plot; leave it out",
+                       cli_flag(cli, &option_changed) ? option_changed.name : option_dialect.name);
+    if (cli->json && !cli->dry_run)
+        return err_set(err, ERR_INPUT, "--json and --format svg contradict each other; give one of them");
+    request->as_plot = true;
+    request->extension = "svg";
+    return true;
+}
+
 static bool parse_format(const struct cli *cli, struct record_request *request, struct err *err) {
+    if (wants(cli, request, FORMAT_SVG, "svg"))
+        return parse_plot(cli, request, err);
     enum text_format *format = &request->style.format;
     *format = (enum text_format)cli_choice(cli, &option_format, cli->json ? TEXT_JSON : TEXT_CSV);
     if (cli->json && *format == TEXT_CSV)
@@ -159,7 +172,7 @@ bool record_request_parse(const struct cli *cli, struct record_request *request,
     *request = (struct record_request){ 0 };
     if (!parse_destination(cli, request, err))
         return false;
-    if (wants_image(cli, request))
+    if (wants(cli, request, FORMAT_IMAGE, "img"))
         return parse_image(cli, request, err);
     return parse_format(cli, request, err) && parse_style(cli, &request->style, err) &&
            parse_selection(cli, &request->selection, err);

@@ -10,6 +10,7 @@ struct record_request {
     bool to_folder;        /* one output per file, inside `path` */
     const char *extension; /* of the format, without the dot */
     bool as_image;         /* the whole card; `style` then means nothing */
+    bool as_plot;          /* of `style`, only the zone then counts */
     struct text_style style;
     struct selection selection; /* of all files, since only a card can say what --file means */
 };
