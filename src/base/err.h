@@ -23,7 +23,7 @@ enum err_code {
 struct err {
     enum err_code code;
     uint32_t sdo_abort;
-    char text[4096]; /* holds a list of faults, one to a line */
+    char text[8192]; /* holds a list of faults, one to a line */
 };
 
 void err_format(struct err *err, enum err_code code, const char *format, ...) PRINTF_LIKE(3, 4);

@@ -20,6 +20,7 @@ enum encoding {
 
 struct text_input {
     struct input *input;
+    const char *name; /* NULL for that of the input */
     enum encoding encoding;
     bool at_end;
     uint64_t offset; /* in the file, of raw[0] */
@@ -54,7 +55,11 @@ void text_input_close(struct text_input *input) {
 }
 
 const char *text_input_name(const struct text_input *input) {
-    return input_name(input->input);
+    return input->name ? input->name : input_name(input->input);
+}
+
+void text_input_set_name(struct text_input *input, const char *name) {
+    input->name = name;
 }
 
 uint64_t text_input_line_number(const struct text_input *input) {

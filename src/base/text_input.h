@@ -12,6 +12,8 @@ struct text_input;
 struct text_input *text_input_open(const char *path, struct err *err);
 void text_input_close(struct text_input *input);
 const char *text_input_name(const struct text_input *input);
+/* For a copy of the file that the user named. `name` is borrowed. */
+void text_input_set_name(struct text_input *input, const char *name);
 
 /* The next line without its LF, CR LF or CR, or NULL in *line at the end. It is NUL-terminated, the caller may
  * change it, and it lasts until the next call. A line past TEXT_LINE_LIMIT is ERR_INPUT. */
