@@ -1,6 +1,8 @@
 /* Decimal digits without printf. Each function returns the end of what it wrote, and adds no NUL. */
 #pragma once
 
+#include "base/digit_word.h"
+
 #include <stdint.h>
 #include <string.h>
 
@@ -18,26 +20,20 @@ static inline char *put_four_digits(char *out, uint32_t value) {
     return put_two_digits(put_two_digits(out, value / 100), value % 100);
 }
 
-static inline char *put_up_to_four_digits(char *out, uint32_t value) {
-    if (value >= 1000)
-        return put_four_digits(out, value);
-    if (value >= 100) {
-        *out = (char)('0' + value / 100);
-        return put_two_digits(out + 1, value % 100);
-    }
-    if (value >= 10)
-        return put_two_digits(out, value);
-    *out = (char)('0' + value);
-    return out + 1;
-}
-
+/* This and put_signed may overwrite up to 7 bytes after the end that they return. */
 static inline char *put_unsigned(char *out, uint32_t value) {
-    if (value < 10000)
-        return put_up_to_four_digits(out, value);
-    const uint32_t high = value / 10000;
-    out = high < 10000 ? put_up_to_four_digits(out, high)
-                       : put_four_digits(put_up_to_four_digits(out, high / 10000), high % 10000);
-    return put_four_digits(out, value % 10000);
+    if (value >= DIGIT_WORD_LIMIT) {
+        const uint32_t high = value / DIGIT_WORD_LIMIT;
+        if (high >= 10)
+            *out++ = (char)('0' + high / 10);
+        *out++ = (char)('0' + high % 10);
+        digit_word_put(out, digit_word(value % DIGIT_WORD_LIMIT));
+        return out + 8;
+    }
+    const uint64_t digits = digit_word(value);
+    const unsigned leading_zeros = (unsigned)__builtin_ctzll(digits | UINT64_C(1) << 56) / 8;
+    digit_word_put(out, digits >> 8 * leading_zeros);
+    return out + 8 - leading_zeros;
 }
 
 static inline char *put_signed(char *out, int32_t value) {

@@ -1,6 +1,7 @@
 #include "convert/scaling.h"
 
 #include "base/bytes.h"
+#include "base/float_decimal.h"
 
 #include <float.h>
 #include <math.h>
@@ -11,6 +12,8 @@
 #define EXACT_DECIMALS_LIMIT 18
 /* Below this, a decimal number and the double nearest to it identify each other. */
 #define EXACT_UNITS_LIMIT 1e15
+/* A sum of terms below this has so few digits that clean_sum would keep them all. */
+#define SHORT_UNITS_LIMIT 1e14
 #define EXACT_RESULT_LIMIT 9e18
 
 static bool to_units(double value, double power_of_ten, int64_t *units) {
@@ -23,9 +26,7 @@ static bool to_units(double value, double power_of_ten, int64_t *units) {
 
 void scaling_init(struct scaling *scaling, const struct value_type *type, const struct component_units *units) {
     *scaling = (struct scaling){ .type = type, .scale = units->scale, .offset = units->offset };
-    if (type->kind == VALUE_REAL)
-        return;
-    const double raw_limit = ldexp(1, 8 * (int)type->size);
+    const double raw_limit = type->kind == VALUE_REAL ? 1 : ldexp(1, 8 * (int)type->size);
     double power_of_ten = 1;
     for (; scaling->decimals <= EXACT_DECIMALS_LIMIT; scaling->decimals++) {
         if (to_units(units->scale, power_of_ten, &scaling->scale_units) &&
@@ -70,14 +71,42 @@ static double clean_sum(double product, double offset) {
     return strtod(text, NULL);
 }
 
+static bool real_reads_back(const struct scaling *scaling, double value, float raw) {
+    return (float)((value - scaling->offset) / scaling->scale) == raw;
+}
+
+/* What real_text gives, worked out in whole numbers, which is many times faster. 0 if they do not suffice. */
+static size_t short_real_text(const struct scaling *scaling, uint32_t bits, float raw, char *out) {
+    static const double powers[EXACT_DECIMALS_LIMIT + 1] = { 1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8, 1e9,
+                                                             1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18 };
+    if (!scaling->exact || !isfinite(raw))
+        return 0;
+    struct float_decimal decimal = raw == 0 ? (struct float_decimal){ 0 } : float_decimal(bits & ~FLOAT_SIGN);
+    for (; decimal.exponent < 0 && decimal.digits % 10 == 0; decimal.exponent++)
+        decimal.digits /= 10;
+    const unsigned decimals = scaling->decimals + (unsigned)abs(decimal.exponent);
+    if (decimal.exponent > 0 || decimals > EXACT_DECIMALS_LIMIT)
+        return 0;
+    const double product = copysign(decimal.digits, (double)raw) * (double)scaling->scale_units;
+    const double offset = (double)scaling->offset_units * powers[-decimal.exponent];
+    const double value = (product + offset) / powers[decimals];
+    const bool is_plain = fabs(value) >= 1e-4; /* else it has an exponent, or is a zero with a sign */
+    if (fabs(product) + fabs(offset) >= SHORT_UNITS_LIMIT || !is_plain || !real_reads_back(scaling, value, raw))
+        return 0;
+    return fixed_point_text((int64_t)(product + offset), decimals, out);
+}
+
 /* Starts from the decimal that the REAL prints as, or 0.1 * 10 would come out as 1.00000001490116. */
 static size_t real_text(const struct scaling *scaling, uint32_t bits, char *out) {
     float raw = 0;
     memcpy(&raw, &bits, sizeof raw);
+    const size_t length = short_real_text(scaling, bits, raw, out);
+    if (length > 0)
+        return length;
     float_text(bits, out);
     const double value = clean_sum(strtod(out, NULL) * scaling->scale, scaling->offset);
-    const bool reads_back = (float)((value - scaling->offset) / scaling->scale) == raw;
-    return double_text(reads_back ? value : (double)raw * scaling->scale + scaling->offset, out);
+    return double_text(real_reads_back(scaling, value, raw) ? value : (double)raw * scaling->scale + scaling->offset,
+                       out);
 }
 
 size_t scaling_text(const struct scaling *scaling, uint32_t bits, char *out) {

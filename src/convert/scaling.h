@@ -7,7 +7,8 @@
 struct scaling {
     const struct value_type *type;
     double scale, offset;
-    /* If `exact`, the value is (raw * scale_units + offset_units) / 10^decimals, which cannot overflow. */
+    /* If `exact`, the value is (raw * scale_units + offset_units) / 10^decimals, which cannot overflow for an
+     * integer type. */
     bool exact;
     int64_t scale_units, offset_units;
     unsigned decimals;

@@ -2,12 +2,13 @@
 
 #include "base/float_text.h"
 #include "convert/quoting.h"
-#include "convert/rows.h"
+#include "convert/row_queue.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define ROWS_PER_WRITE 4096
+/* Fewer records than this come from a slow source, or are not worth handing to another thread. */
+#define QUEUED_BATCH_MIN 256
 
 struct text_sink {
     struct record_sink base;
@@ -20,7 +21,7 @@ struct text_sink {
 
     /* From begin_file to end_file. */
     struct row_format *format;
-    char *rows;
+    struct row_queue *rows;
 };
 
 static bool write_frame(struct text_sink *sink, struct err *err) {
@@ -104,7 +105,7 @@ static bool text_begin_file(struct record_sink *base, unsigned file, const struc
     struct columns columns;
     columns_init(&columns, layout);
     sink->format = row_format_new(&sink->style, &columns, sink->units->components[file]);
-    sink->rows = sink->format ? malloc(rows_capacity(sink->format, ROWS_PER_WRITE)) : NULL;
+    sink->rows = sink->format ? row_queue_new(sink->format) : NULL;
     if (!sink->rows)
         return err_no_memory(err);
 
@@ -117,31 +118,46 @@ static bool text_begin_file(struct record_sink *base, unsigned file, const struc
     return write_frame(sink, err);
 }
 
-static bool text_write(struct record_sink *base, const struct record *records, uint32_t count, struct err *err) {
+static bool write_oldest_rows(struct text_sink *sink, struct err *err) {
+    size_t length = 0;
+    const char *text = row_queue_take(sink->rows, &length);
+    const size_t comma = sink->style.format == TEXT_JSON && !sink->has_row ? 1 : 0;
+    sink->has_row = true;
+    return output_write(sink->output, text + comma, length - comma, err);
+}
+
+static bool text_flush(struct record_sink *base, struct err *err) {
     struct text_sink *sink = (struct text_sink *)base;
-    while (count > 0) {
-        const uint32_t rows = count < ROWS_PER_WRITE ? count : ROWS_PER_WRITE;
-        const size_t length = rows_text(sink->format, records, rows, sink->rows);
-        const size_t comma = sink->style.format == TEXT_JSON && !sink->has_row ? 1 : 0;
-        if (!output_write(sink->output, sink->rows + comma, length - comma, err))
+    while (!row_queue_is_empty(sink->rows))
+        if (!write_oldest_rows(sink, err))
             return false;
-        sink->has_row = true;
-        records += rows;
-        count -= rows;
-    }
-    /* A read-out can take an hour, and someone may be watching. */
     return !sink->is_stdout || output_flush(sink->output, err);
 }
 
+static bool text_write(struct record_sink *base, const struct record *records, uint32_t count, struct err *err) {
+    struct text_sink *sink = (struct text_sink *)base;
+    for (uint32_t done = 0; done < count;) {
+        const uint32_t rows = count - done < ROW_QUEUE_BATCH ? count - done : ROW_QUEUE_BATCH;
+        row_queue_add(sink->rows, records + done, rows);
+        if (row_queue_is_full(sink->rows) && !write_oldest_rows(sink, err))
+            return false;
+        done += rows;
+    }
+    /* A read-out can take an hour, and someone may be watching. */
+    return count >= QUEUED_BATCH_MIN || text_flush(base, err);
+}
+
 static void free_rows(struct text_sink *sink) {
+    row_queue_free(sink->rows);
     row_format_free(sink->format);
-    free(sink->rows);
     sink->format = NULL;
     sink->rows = NULL;
 }
 
 static bool text_end_file(struct record_sink *base, struct err *err) {
     struct text_sink *sink = (struct text_sink *)base;
+    if (!text_flush(base, err))
+        return false;
     free_rows(sink);
     if (sink->style.format == TEXT_JSON)
         buffer_append_text(&sink->frame, "\n ]}");
@@ -167,6 +183,7 @@ static const struct record_sink_ops text_ops = {
     .begin_card = text_begin_card,
     .begin_file = text_begin_file,
     .write = text_write,
+    .flush = text_flush,
     .end_file = text_end_file,
     .commit = text_commit,
     .free = text_free,

@@ -129,7 +129,7 @@ static bool find_last_matches(struct copy *copy, struct route *route, struct hel
 static void check_order(struct order_check *check, const struct record *records, uint32_t count) {
     uint64_t previous = check->previous_rank;
     for (uint32_t i = 0; i < count; i++) {
-        if (!record_time_is_valid(&records[i].time))
+        if (!record_time_in_minute(&records[i].time, previous) && !record_time_is_valid(&records[i].time))
             continue;
         const uint64_t rank = record_time_rank(&records[i].time);
         if (rank < previous && check->steps_back++ == 0)
@@ -155,6 +155,14 @@ static bool pass_on(struct copy *copy, const struct record *records, uint32_t co
     return count == 0 || copy->sink->ops->write(copy->sink, records, count, err);
 }
 
+/* Whoever reads a stream gets every record before the one that failed, but a request to stop does not wait for that. */
+static bool fail_source(struct copy *copy, const struct err *cause) {
+    struct err lesser = { 0 };
+    if (cause->code != ERR_INTERRUPTED && copy->sink->ops->flush)
+        (void)copy->sink->ops->flush(copy->sink, &lesser);
+    return false;
+}
+
 static bool move_records(struct copy *copy, const struct route *route, struct err *err) {
     const uint32_t total = route->end - route->begin;
     for (uint32_t position = route->begin; position < route->end;) {
@@ -162,7 +170,9 @@ static bool move_records(struct copy *copy, const struct route *route, struct er
         const uint32_t run_end = position < route->older.count ? smaller(route->older.count, route->end) : route->end;
         const uint32_t count = smaller(copy->batch, run_end - position);
         uint32_t kept = 0;
-        if (!fetch(copy, route_address(route, position), count, &kept, err) || !pass_on(copy, copy->records, kept, err))
+        if (!fetch(copy, route_address(route, position), count, &kept, err))
+            return fail_source(copy, err);
+        if (!pass_on(copy, copy->records, kept, err))
             return false;
         position += count;
     }

@@ -54,6 +54,8 @@ struct record_sink_ops {
     /* Makes the result visible. A sink that is freed without it leaves no file behind. */
     bool (*commit)(struct record_sink *sink, struct err *err);
     void (*free)(struct record_sink *sink);
+    /* Optional. Passes on the records that `write` still holds, when the source has failed and no end_file follows. */
+    bool (*flush)(struct record_sink *sink, struct err *err);
 };
 
 struct record_sink {

@@ -17,3 +17,8 @@ static inline uint64_t record_time_rank(const struct record_time *time) {
     return (uint64_t)time->year << 56 | (uint64_t)time->month << 48 | (uint64_t)time->day << 40 |
            (uint64_t)time->hour << 32 | (uint64_t)time->minute << 24 | (uint64_t)time->second << 16 | time->millisecond;
 }
+
+/* A quick way to know that `time` is valid: it lies in the same minute as the valid time of that rank (0 for none). */
+static inline bool record_time_in_minute(const struct record_time *time, uint64_t rank) {
+    return (record_time_rank(time) ^ rank) >> 24 == 0 && rank != 0 && time->second <= 59 && time->millisecond <= 999;
+}

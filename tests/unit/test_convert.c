@@ -69,7 +69,7 @@ Test(convert, digits_match_printf_at_every_length) {
         for (size_t i = 0; i < COUNT_OF(values); i++) {
             char ours[32] = { 0 };
             char theirs[32];
-            put_signed(put_unsigned(ours, values[i]), (int32_t)values[i]);
+            *put_signed(put_unsigned(ours, values[i]), (int32_t)values[i]) = '\0';
             snprintf(theirs, sizeof theirs, "%" PRIu32 "%" PRId32, values[i], (int32_t)values[i]);
             cr_expect_str_eq(ours, theirs);
         }
