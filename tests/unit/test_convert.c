@@ -176,3 +176,25 @@ Test(convert, utc_offsets_are_normalised_or_refused) {
     for (size_t i = 0; i < COUNT_OF(bad); i++)
         cr_expect_not(text_style_set_zone(&style, bad[i], &err), "%s", bad[i]);
 }
+
+Test(convert, scaled_reals_are_the_same_in_whole_numbers) {
+    static const double scales[][2] = { { 0.1, 1.013 }, { 1000, 0 }, { -0.25, -273.15 }, { 1e-7, 0 }, { 3.6, 1e6 } };
+    unsigned seed = 1;
+    for (unsigned i = 0; i < 5000; i++) {
+        const double *pair = scales[i % COUNT_OF(scales)];
+        struct scaling quick;
+        scaling_init(&quick, component_type(DEFTYPE_F32), &(struct component_units){ true, pair[0], pair[1], "" });
+        struct scaling general = quick;
+        general.exact = false;
+        const int digits = rand_r(&seed) % (i % 2 ? 2000 : 20000000) - 1000;
+        const float raw = (float)(digits / pow(10, rand_r(&seed) % 10));
+        uint32_t bits = 0;
+        memcpy(&bits, &raw, sizeof bits);
+        char ours[FLOAT_TEXT_CAPACITY];
+        char expected[FLOAT_TEXT_CAPACITY];
+        scaling_text(&quick, bits, ours);
+        scaling_text(&general, bits, expected);
+        if (!quick.exact || strcmp(ours, expected) != 0)
+            cr_assert_fail("%.9g * %g + %g gave %s, not %s", raw, pair[0], pair[1], ours, expected);
+    }
+}
