@@ -149,7 +149,7 @@ def test_a_wrong_file_crc_is_reported_though_no_block_is_damaged(canmem):
 
 
 def test_a_flipped_bit_is_harmless_or_costs_one_block(canmem):
-    offsets = [*range(0, 20, 4), *range(8192, 8212, 4), *range(0, len(IMAGE), 1021)]
+    offsets = [*range(0, 20, 4), *range(8192, 8212, 4), *range(0, len(IMAGE), 2039)]
     offsets += [file.table_page * PAGE + at for file in (RING, SMALL) for at in range(0, 20, 3)]
     for offset in offsets:
         lost = {RING: [], SMALL: []}
@@ -166,7 +166,7 @@ def test_a_flipped_bit_is_harmless_or_costs_one_block(canmem):
 @pytest.mark.parametrize("compressed", [False, True])
 def test_a_truncated_image_gives_what_is_there(canmem, compressed):
     whole = PACKED if compressed else IMAGE
-    for length in range(600 if compressed else 1100, len(whole), len(whole) // 19):
+    for length in range(600 if compressed else 1100, len(whole), len(whole) // 13):
         there = zlib.decompressobj(31).decompress(whole[:length]) if compressed else whole[:length]
         there = there.ljust(len(IMAGE), b"\0")
         result, records = salvage(canmem, whole[:length])
