@@ -91,6 +91,7 @@ static const char *read_cell(struct pass *pass, struct table_column at, const ch
         record->changed = (uint16_t)changed;
         return NULL;
     case ROLE_NONE:
+    case ROLE_COMMENT:
         break;
     }
     return NULL;

@@ -1,5 +1,6 @@
 #include "csv/table_header.h"
 
+#include "base/bytes.h"
 #include "csv/file.h"
 
 #include <string.h>
@@ -15,6 +16,17 @@ struct candidate {
     unsigned matches;
     unsigned title_lines;
 };
+
+/* Any other unknown column may hold data that was meant for the card, and is a fault. */
+static bool is_comment(const char *name) {
+    static const char *const names[] = { "comment",   "comments",    "remark",      "remarks",
+                                         "note",      "notes",       "description", "Kommentar",
+                                         "Bemerkung", "Bemerkungen", "Anmerkung",   "Beschreibung" };
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (text_equal_nocase(name, names[i]))
+            return true;
+    return name[0] == '#';
+}
 
 static struct table_column find_column(const struct table_header *header, const struct file_layout *file,
                                        const char *name) {
@@ -32,7 +44,7 @@ static struct table_column find_column(const struct table_header *header, const 
     for (unsigned i = 0; *name && i < columns->count; i++)
         if (text_equal_nocase(name, file->components[columns->at[i].component].name))
             return (struct table_column){ ROLE_VALUE, &columns->at[i] };
-    return (struct table_column){ ROLE_NONE, NULL };
+    return (struct table_column){ is_comment(name) ? ROLE_COMMENT : ROLE_NONE, NULL };
 }
 
 static void split(struct csv_row *row, char separator, const char *line, size_t length) {
@@ -49,7 +61,7 @@ static unsigned match(const struct table_header *header, const struct file_layou
     *is_whole = true;
     for (size_t i = 0; i < row->count; i++) {
         const struct table_column found = find_column(header, file, row->cells[i]);
-        matches += found.role != ROLE_NONE;
+        matches += found.role != ROLE_NONE && found.role != ROLE_COMMENT;
         components |= found.column ? 1u << found.column->component : 0;
         *is_whole &= found.role != ROLE_NONE || !row->cells[i][0];
     }
@@ -70,7 +82,8 @@ static void refuse_cell(const struct table_header *header, const char *name, str
     suggestion_offer(&suggestion, COLUMN_TIME);
     const bool is_close = suggestion_is_close(&suggestion);
     faults_add(faults, header->line, "the column \"%s\" is no component of this file%s%s%s", cell_shown(name).text,
-               is_close ? "; did you mean \"" : "", is_close ? suggestion.best : "", is_close ? "\"?" : "");
+               is_close ? "; did you mean \"" : "; a # before its name makes it a comment",
+               is_close ? suggestion.best : "", is_close ? "\"?" : "");
 }
 
 static void adopt(struct table_header *header, const struct file_layout *file, const struct csv_row *row,
@@ -84,7 +97,7 @@ static void adopt(struct table_header *header, const struct file_layout *file, c
         unsigned *seen = found.column ? &components : &roles;
         if (found.role == ROLE_NONE && row->cells[i][0])
             refuse_cell(header, row->cells[i], faults);
-        else if (found.role != ROLE_NONE && (*seen & bit))
+        else if (found.role != ROLE_NONE && found.role != ROLE_COMMENT && (*seen & bit))
             faults_add(faults, header->line, "the column \"%s\" is there twice", cell_shown(row->cells[i]).text);
         *seen |= bit;
     }

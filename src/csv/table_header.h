@@ -5,7 +5,7 @@
 #include "csv/row.h"
 #include "records/columns.h"
 
-enum table_role { ROLE_NONE, ROLE_VALUE, ROLE_RECORD, ROLE_TIME, ROLE_CHANGED };
+enum table_role { ROLE_NONE, ROLE_VALUE, ROLE_RECORD, ROLE_TIME, ROLE_CHANGED, ROLE_COMMENT };
 
 struct table_column {
     enum table_role role;

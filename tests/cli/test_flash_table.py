@@ -37,7 +37,8 @@ def column(card, name):
     return [record[name] for record in card.json("convert", "c.img")["files"][0]["records"]]
 
 
-CLEAN = "record,time,Öl_Temp,load,gain\n1,2017-08-17T15:47:46.421,-40,1234567,1.234\n2,2017-08-03T05:07:00.000,1200,0,-0.5\n"
+CLEAN = "record,time,Öl_Temp,load,gain\n1,2017-08-17T15:47:46.421,-40,1234567,1.234\n"
+    "2,2017-08-03T05:07:00.000,1200,0,-0.5\n"
 GERMAN = "record;time;Öl_Temp;load;gain\n1;17.08.2017 15:47:46,421;-40;1234567;1,234\n2;03.08.2017 05:07;1200;0;-0,5\n"
 VARIANTS = {
     "clean": CLEAN,
@@ -57,8 +58,10 @@ VARIANTS = {
     "title": 'Load limits; 5" crane\nload\n\n' + GERMAN,
     "blanks": CLEAN.replace(",", " ,\u00a0 "),
     "quoted": "".join(",".join(f'"{cell}"' for cell in line.split(";")) + "\n" for line in GERMAN.splitlines()),
+    "comments": GERMAN.replace("gain\n", "gain;Bemerkung;#why\n").replace("1,234\n", '1,234;"two\nlines";0.5\n'),
     "upper case": CLEAN.upper(),
-    "other order": "GAIN|time|load|öl_temp\n1.234|2017/08/17 15:47:46.421|0x12D687|\u221240\n-.5|2017-8-3 5:07|0|+1.2E3\n",
+    "other order": "GAIN|time|load|öl_temp\n1.234|2017/08/17 15:47:46.421|0x12D687|\u221240\n"
+    "-.5|2017-8-3 5:07|0|+1.2E3\n",
     "german thousands": GERMAN.replace("1234567", "1.234.567").replace("1200", "1.200"),
     "english thousands": CLEAN.replace("1234567", '"1,234,567"').replace("1200", '"1,200"'),
     "swiss thousands": CLEAN.replace("1234567", "1'234'567").replace("1200", "1\u202f200.00"),
