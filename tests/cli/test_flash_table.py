@@ -37,8 +37,10 @@ def column(card, name):
     return [record[name] for record in card.json("convert", "c.img")["files"][0]["records"]]
 
 
-CLEAN = "record,time,Öl_Temp,load,gain\n1,2017-08-17T15:47:46.421,-40,1234567,1.234\n"
+CLEAN = (
+    "record,time,Öl_Temp,load,gain\n1,2017-08-17T15:47:46.421,-40,1234567,1.234\n"
     "2,2017-08-03T05:07:00.000,1200,0,-0.5\n"
+)
 GERMAN = "record;time;Öl_Temp;load;gain\n1;17.08.2017 15:47:46,421;-40;1234567;1,234\n2;03.08.2017 05:07;1200;0;-0,5\n"
 VARIANTS = {
     "clean": CLEAN,
