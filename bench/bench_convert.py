@@ -47,7 +47,7 @@ def repeat_table(source: str, path: str, times: int) -> None:
 def make_image(table: str, image: str, size: str) -> None:
     file = {"number": 1, "name": "log", "size": size, "components": COMPONENTS}
     Path("plan.json").write_text(json.dumps({"files": [file]}))
-    canmem("card", "create", image, "--capacity", "1GiB", "--plan", "plan.json")
+    canmem("card", "create", image, "--size", "1GiB", "--plan", "plan.json")
     canmem("flash-csv", table, "--image", image, "--file", "1")
     os.remove(table)
 

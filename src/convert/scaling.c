@@ -84,11 +84,12 @@ static size_t short_real_text(const struct scaling *scaling, uint32_t bits, floa
     struct float_decimal decimal = raw == 0 ? (struct float_decimal){ 0 } : float_decimal(bits & ~FLOAT_SIGN);
     for (; decimal.exponent < 0 && decimal.digits % 10 == 0; decimal.exponent++)
         decimal.digits /= 10;
-    const unsigned decimals = scaling->decimals + (unsigned)abs(decimal.exponent);
-    if (decimal.exponent > 0 || decimals > EXACT_DECIMALS_LIMIT)
+    const unsigned raw_decimals = (unsigned)abs(decimal.exponent);
+    const unsigned decimals = scaling->decimals + raw_decimals;
+    if (decimal.exponent > 0 || raw_decimals > EXACT_DECIMALS_LIMIT || decimals > EXACT_DECIMALS_LIMIT)
         return 0;
     const double product = copysign(decimal.digits, (double)raw) * (double)scaling->scale_units;
-    const double offset = (double)scaling->offset_units * powers[-decimal.exponent];
+    const double offset = (double)scaling->offset_units * powers[raw_decimals];
     const double value = (product + offset) / powers[decimals];
     const bool is_plain = fabs(value) >= 1e-4; /* else it has an exponent, or is a zero with a sign */
     if (fabs(product) + fabs(offset) >= SHORT_UNITS_LIMIT || !is_plain || !real_reads_back(scaling, value, raw))
