@@ -1,6 +1,7 @@
 #include "cardfs/image_file.h"
 
 #include "base/input.h"
+#include "base/scratch.h"
 #include "cardfs/format.h"
 
 #include <errno.h>
@@ -136,16 +137,8 @@ static bool is_gzip(const uint8_t *stamp) {
 }
 
 static bool open_temporary(int *fd, struct err *err) {
-    const char *folder = getenv("TMPDIR");
-    if (!folder || !*folder)
-        folder = "/tmp";
-    char path[PATH_MAX];
-    errno = ENAMETOOLONG;
-    *fd = snprintf(path, sizeof path, "%s/canmem-XXXXXX", folder) < (int)sizeof path ? mkostemp(path, O_CLOEXEC) : -1;
-    if (*fd < 0)
-        return err_errno(err, "cannot make a temporary copy in %s (TMPDIR)", text_shown(folder).text);
-    unlink(path);
-    return true;
+    *fd = scratch_open(err);
+    return *fd >= 0;
 }
 
 /* Leaves a hole for zeros. */
@@ -154,7 +147,7 @@ static bool spool_chunk(int fd, uint64_t offset, const uint8_t *chunk, size_t si
         return err_set(err, ERR_INPUT, "larger than an image's limit of %d GiB", IMAGE_MAX_GIB);
     if (size == 0 || (chunk[0] == 0 && memcmp(chunk, chunk + 1, size - 1) == 0))
         return true;
-    return write_at(fd, offset, chunk, size, err) || err_wrap(err, "temporary copy (TMPDIR)");
+    return scratch_write(fd, offset, chunk, size, err);
 }
 
 /* A gzip stream that breaks after the magic gives a truncated image, whose own checks tell what is lost. */

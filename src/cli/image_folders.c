@@ -1,8 +1,7 @@
 #include "cli/image_folders.h"
 
-#include "base/text.h"
+#include "convert/output_names.h"
 
-#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -19,16 +18,8 @@ static void make_stem(const char *path, char stem[STEM_CAPACITY]) {
     text_copy(name, sizeof name, slash ? slash + 1 : path);
     drop_suffix(name, ".gz");
     drop_suffix(name, ".img");
-    size_t size = 0;
-    for (const char *at = name, *end = name + strlen(name); at < end;) {
-        uint32_t c = 0;
-        const size_t length = utf8_decode(at, (size_t)(end - at), &c);
-        const bool is_letter = c < 0x80 ? isalnum((int)c) : c >= 0xC0 && c <= 0x17F;
-        size += utf8_encode(length > 0 && (is_letter || (c == '-' && size > 0)) ? c : '_', stem + size);
-        at += length > 0 ? length : 1;
-    }
-    stem[size] = '\0';
-    if (size == 0)
+    output_name_make_safe(name, stem);
+    if (!*stem || output_name_is_reserved(stem))
         text_copy(stem, STEM_CAPACITY, "image");
 }
 

@@ -11,8 +11,7 @@ static bool is_letter_or_digit(uint32_t c) {
     return accented || (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z');
 }
 
-/* The result is no longer than the name. */
-static void make_safe(const char *name, char *out) {
+void output_name_make_safe(const char *name, char *out) {
     size_t size = 0;
     for (const char *end = name + strlen(name); name < end;) {
         uint32_t c = 0;
@@ -24,7 +23,7 @@ static void make_safe(const char *name, char *out) {
     out[size] = '\0';
 }
 
-static bool is_windows_device(const char *stem) {
+bool output_name_is_reserved(const char *stem) {
     static const char *const devices[] = { "con", "prn", "aux", "nul" };
     for (size_t i = 0; i < COUNT_OF(devices); i++)
         if (text_equal_nocase(stem, devices[i]))
@@ -52,11 +51,11 @@ static void set_apart(struct output_names *names, unsigned file) {
 
 void output_names_init(struct output_names *names, const struct card_layout *layout) {
     for (unsigned file = 0; file < CARD_FILES; file++)
-        make_safe(file_in_use(&layout->files[file]) ? layout->files[file].name : "", names->stems[file]);
+        output_name_make_safe(file_in_use(&layout->files[file]) ? layout->files[file].name : "", names->stems[file]);
     for (unsigned file = 0; file < CARD_FILES; file++) {
         const char *stem = names->stems[file];
         if (file_in_use(&layout->files[file]) &&
-            (stem[0] == '\0' || is_windows_device(stem) || is_taken(names, file, file)))
+            (stem[0] == '\0' || output_name_is_reserved(stem) || is_taken(names, file, file)))
             set_apart(names, file);
     }
 }
