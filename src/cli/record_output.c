@@ -12,8 +12,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 struct record_output {
     struct cli *cli;
@@ -96,24 +94,9 @@ static bool select_files(struct record_output *output, const struct card_layout 
     return request->to_folder || (files & (files - 1)) == 0 || refuse_several_files(layout, err);
 }
 
-static bool find_status(const char *path, int standard_stream, struct stat *status) {
-    return (strcmp(path, "-") == 0 ? fstat(standard_stream, status) : stat(path, status)) == 0;
-}
-
-/* By identity, not by name, so that links and redirections count. */
-static bool would_replace(const char *output_path, const char *input_path) {
-    struct stat in;
-    struct stat out;
-    if (!input_path || !find_status(input_path, STDIN_FILENO, &in) || !find_status(output_path, STDOUT_FILENO, &out))
-        return false;
-    if (S_ISBLK(in.st_mode) && S_ISBLK(out.st_mode))
-        return in.st_rdev == out.st_rdev;
-    return S_ISREG(in.st_mode) && in.st_dev == out.st_dev && in.st_ino == out.st_ino;
-}
-
 static bool check_path(const struct record_output *output, const char *path, struct err *err) {
-    const bool image = would_replace(path, output->image);
-    if (image || would_replace(path, cli_value(output->cli, &option_plan)))
+    const bool image = output_would_replace(path, output->image);
+    if (image || output_would_replace(path, cli_value(output->cli, &option_plan)))
         return err_set(err, ERR_INPUT, "the output %s is the %s that is being read; give another name with -o",
                        text_shown(path).text, image ? "image" : "plan");
     return true;
