@@ -22,3 +22,4 @@ bool flash_table_load(struct flash_table *flash, const struct csv_file *csv, con
 bool flash_table_report(const struct flash_table *flash, const char *where, struct err *err);
 
 bool flash_table_into_image(struct cli *cli, const struct csv_file *csv, const char *image, struct err *err);
+bool flash_table_onto_device(struct cli *cli, const struct csv_file *csv, struct err *err);
