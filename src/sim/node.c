@@ -24,7 +24,7 @@ void sim_node_send(struct sim_node *node, const struct frame *frame) {
         (void)sim_port_send(&node->port, frame, node->delay_us);
 }
 
-static void reset(struct sim_node *node, enum sim_reset kind) {
+void sim_node_reset(struct sim_node *node, enum sim_reset kind) {
     sim_port_cancel(&node->port);
     node->nmt = NMT_BOOTING;
     node->boot_end_us =
@@ -61,7 +61,7 @@ void sim_node_power_on(struct sim_node *node) {
         return;
     node->is_off = false;
     node->power_returns_us = 0;
-    reset(node, SIM_RESET_POWER_ON);
+    sim_node_reset(node, SIM_RESET_POWER_ON);
     node->port.wake_us = sim_node_now_us(node);
 }
 
@@ -112,10 +112,10 @@ static void obey_nmt(struct sim_node *node, const struct frame *frame) {
         node->nmt = NMT_PRE_OPERATIONAL;
         break;
     case NMT_RESET_NODE:
-        reset(node, SIM_RESET_NODE);
+        sim_node_reset(node, SIM_RESET_NODE);
         break;
     case NMT_RESET_COMMUNICATION:
-        reset(node, SIM_RESET_COMMUNICATION);
+        sim_node_reset(node, SIM_RESET_COMMUNICATION);
         break;
     default:
         break;
@@ -174,7 +174,7 @@ void sim_node_switch_on(struct sim_node *node, uint8_t id) {
     node->port.bitrate = node->port.network->bitrate;
     if (node->model->commission)
         node->model->commission(node);
-    reset(node, SIM_RESET_POWER_ON);
+    sim_node_reset(node, SIM_RESET_POWER_ON);
     sim_node_advance(node);
 }
 

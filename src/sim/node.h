@@ -39,6 +39,8 @@ struct sim_node {
     enum sim_boot_up boot_up;
     bool silent_if_missing; /* a request for an object that it lacks gets no answer, rather than an abort */
 
+    bool declines_blocks; /* although its model has block transfer; the model saves this */
+
     struct dictionary dictionary;
     struct sim_value *values; /* one for each entry */
     struct sim_sdo_server sdo;
@@ -53,6 +55,8 @@ void sim_node_switch_on(struct sim_node *node, uint8_t id);
 /* Each does nothing to a node that is already so, except that a node switched off stays off. */
 void sim_node_power_off(struct sim_node *node);
 void sim_node_power_on(struct sim_node *node);
+/* A service that calls this from its `advance` returns node->boot_end_us. */
+void sim_node_reset(struct sim_node *node, enum sim_reset kind);
 /* Saves or loads all but its model and label. */
 void sim_node_state(struct sim_node *node, struct sim_state state);
 /* Lets the services catch up, after the node has been changed from outside. */

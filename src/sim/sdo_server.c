@@ -155,7 +155,7 @@ static enum sdo_abort serve(struct sim_node *node, const uint8_t *request) {
         end_transfer(&node->sdo);
         return SDO_OK;
     }
-    if (node->model->has_block_transfer && (kind == BLOCK_UPLOAD || kind == BLOCK_DOWNLOAD)) {
+    if (node->model->has_block_transfer && !node->declines_blocks && (kind == BLOCK_UPLOAD || kind == BLOCK_DOWNLOAD)) {
         if (request[0] & (kind == BLOCK_UPLOAD ? 3 : 1)) /* a later step, which names no object */
             return SDO_ABORT_COMMAND;
         begin_transfer(&node->sdo, request);

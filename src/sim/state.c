@@ -6,6 +6,9 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+/* Bytes are converted in pieces, since every command loads and saves whole programs. */
+#define PIECE_SIZE 4096
+
 void sim_state_reject(struct sim_state state, const char *key) {
     if (sim_state_ok(state))
         err_format(state.err, ERR_INPUT, "\"%s\" is missing or has an impossible value", text_shown(key).text);
@@ -90,6 +93,8 @@ const char *sim_state_text(struct sim_state state, const char *key, const char *
 }
 
 static void load_bytes(struct sim_state state, const char *key, struct buffer *bytes) {
+    uint8_t piece[PIECE_SIZE];
+    size_t size = 0;
     buffer_truncate(bytes, 0);
     for (const char *digits = sim_state_text(state, key, ""); *digits; digits += 2) {
         const int high = hex_digit(digits[0]);
@@ -98,8 +103,11 @@ static void load_bytes(struct sim_state state, const char *key, struct buffer *b
             sim_state_reject(state, key);
             return;
         }
-        const uint8_t byte = (uint8_t)(high << 4 | low);
-        check_memory(state, buffer_append(bytes, &byte, 1));
+        piece[size++] = (uint8_t)(high << 4 | low);
+        if (size == sizeof piece || !digits[2]) {
+            check_memory(state, buffer_append(bytes, piece, size));
+            size = 0;
+        }
     }
 }
 
@@ -109,8 +117,16 @@ void sim_state_bytes(struct sim_state state, const char *key, struct buffer *byt
         return;
     }
     struct buffer digits = { 0 };
-    for (size_t i = 0; i < bytes->size; i++)
-        buffer_printf(&digits, "%02X", bytes->data[i]);
+    for (size_t done = 0; done < bytes->size;) {
+        static const char hex[] = "0123456789ABCDEF";
+        char piece[PIECE_SIZE];
+        size_t size = 0;
+        for (; size < sizeof piece && done < bytes->size; done++) {
+            piece[size++] = hex[bytes->data[done] >> 4];
+            piece[size++] = hex[bytes->data[done] & 0xF];
+        }
+        buffer_append(&digits, piece, size);
+    }
     check_memory(state, !digits.failed && cJSON_AddStringToObject(state.json, key, buffer_text(&digits)));
     buffer_free(&digits);
 }

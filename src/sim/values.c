@@ -65,12 +65,18 @@ enum sdo_abort sim_append_number(struct buffer *value, uint64_t number, size_t s
     return append(value, bytes, size);
 }
 
+const uint8_t *sim_value_bytes(const struct sim_node *node, const struct dictionary_entry *entry, size_t *size) {
+    const struct sim_value *slot = slot_of(node, entry);
+    *size = slot->differs ? slot->bytes.size : entry->initial_size;
+    return slot->differs ? slot->bytes.data : entry->initial_bytes;
+}
+
 enum sdo_abort sim_value_get(const struct sim_node *node, const struct dictionary_entry *entry, struct buffer *value) {
     if (entry->type->size > 0)
         return sim_append_number(value, number_of(node, entry), entry->type->size);
-    const struct sim_value *slot = slot_of(node, entry);
-    return slot->differs ? append(value, slot->bytes.data, slot->bytes.size)
-                         : append(value, entry->initial_bytes, entry->initial_size);
+    size_t size;
+    const uint8_t *bytes = sim_value_bytes(node, entry, &size);
+    return append(value, bytes, size);
 }
 
 enum sdo_abort sim_value_set(struct sim_node *node, const struct dictionary_entry *entry, const uint8_t *value,

@@ -17,6 +17,8 @@ void sim_values_restore_defaults(struct sim_node *node);
 enum sdo_abort sim_value_get(const struct sim_node *node, const struct dictionary_entry *entry, struct buffer *value);
 enum sdo_abort sim_value_set(struct sim_node *node, const struct dictionary_entry *entry, const uint8_t *value,
                              size_t size);
+/* A string or domain without a copy; valid until it is set. */
+const uint8_t *sim_value_bytes(const struct sim_node *node, const struct dictionary_entry *entry, size_t *size);
 /* The same for numbers. An object that the node lacks reads as 0 and ignores what is set. */
 uint64_t sim_number_get(const struct sim_node *node, struct object object);
 void sim_number_set(struct sim_node *node, struct object object, uint64_t number);

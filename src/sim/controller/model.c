@@ -2,8 +2,10 @@
 
 #include "base/bytes.h"
 #include "base/quantity.h"
+#include "sim/controller/programs.h"
 #include "sim/values.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define SCRATCH_SIZE_MAX ((size_t)1 << 20)
@@ -57,11 +59,27 @@ static bool init(struct sim_node *node, struct err *err) {
         };
         dictionary_add(&node->dictionary, &entry);
     }
-    return !node->dictionary.failed || err_no_memory(err);
+    programs_describe(&node->dictionary);
+    struct controller *controller = calloc(1, sizeof *controller);
+    node->device = controller;
+    if (!controller || node->dictionary.failed)
+        return err_no_memory(err);
+    controller->erase_us = DEFAULT_ERASE_US;
+    return true;
+}
+
+static void free_controller(struct sim_node *node) {
+    free(node->device);
+}
+
+static enum sdo_abort read_object(struct sim_node *node, const struct dictionary_entry *entry, struct buffer *value) {
+    return programs_own(entry->object) ? programs_read(node, entry, value) : sim_value_get(node, entry, value);
 }
 
 static enum sdo_abort write_object(struct sim_node *node, const struct dictionary_entry *entry, const uint8_t *value,
                                    size_t size) {
+    if (programs_own(entry->object))
+        return programs_write(node, entry, value, size);
     if (entry->object.index != ERROR_HISTORY)
         return sim_value_set(node, entry, value, size);
     if (value[0] != 0)
@@ -75,7 +93,12 @@ const struct sim_model sim_controller_model = {
     .name = "controller",
     .boot_us = 100 * US_PER_MS,
     .has_block_transfer = true,
-    .service = { .name = "controller" },
+    .service = { .name = "controller", .advance = programs_advance, .reset = programs_reset, .state = programs_state },
     .init = init,
+    .free = free_controller,
+    .power_lost = programs_interrupt,
+    .settings = controller_settings,
+    .facts = programs_facts,
+    .read = read_object,
     .write = write_object,
 };
