@@ -62,6 +62,10 @@ void text_input_set_name(struct text_input *input, const char *name) {
     input->name = name;
 }
 
+bool text_input_is_ansi(const struct text_input *input) {
+    return input->encoding == ENCODING_CP1252;
+}
+
 uint64_t text_input_line_number(const struct text_input *input) {
     return input->line_number;
 }

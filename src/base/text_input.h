@@ -15,6 +15,9 @@ const char *text_input_name(const struct text_input *input);
 /* For a copy of the file that the user named. `name` is borrowed. */
 void text_input_set_name(struct text_input *input, const char *name);
 
+/* Whether it has turned out to be in a code page, and is read as Windows-1252. */
+bool text_input_is_ansi(const struct text_input *input);
+
 /* The next line without its LF, CR LF or CR, or NULL in *line at the end. It is NUL-terminated, the caller may
  * change it, and it lasts until the next call. A line past TEXT_LINE_LIMIT is ERR_INPUT. */
 bool text_input_line(struct text_input *input, char **line, size_t *length, struct err *err);
