@@ -24,6 +24,7 @@ struct reader {
     struct buffer values;
     unsigned headers;
     char separator;
+    bool is_ansi;
     uint64_t bare_quote_line, needless_quote_line;
     struct csv_row quoted, unquoted;
 };
@@ -211,6 +212,7 @@ static bool read_once(struct reader *reader, const struct csv_file *csv, struct 
         faults_add(&reader->faults, reader->conventions.line, "a quote is not closed");
     if (ok && reader->flash->count == 0 && reader->faults.count == 0)
         faults_add(&reader->faults, text_input_line_number(reader->input), "no rows follow the header");
+    reader->is_ansi = ok && text_input_is_ansi(reader->input);
     text_input_close(reader->input);
     return ok;
 }
@@ -221,6 +223,8 @@ static bool read_file(struct reader *reader, const struct csv_file *csv, struct 
     reader->conventions.hints_mark[MARK_POINT] = reader->separator == ',';
     if (conventions_settle(&reader->conventions, &reader->faults) && !read_once(reader, csv, err))
         return false;
+    if (reader->is_ansi && !reader->charset.is_windows)
+        job_note(job, "%s is not Unicode, so it is read as Windows-1252", csv->name);
     if (reader->bare_quote_line && reader->needless_quote_line)
         job_warn(job,
                  "%s:%" PRIu64 ": the quotes around this text are dropped, though line %" PRIu64

@@ -31,10 +31,20 @@ static enum header_key find_key(const char *text, size_t length) {
     return HEADER_UNKNOWN;
 }
 
+/* #REF!, #NAME?, #N/A or ##### in place of an address must not make a comment of its row. */
+static bool is_spreadsheet_error(const char *line) {
+    const size_t length = strcspn(line, ";,\t\" =");
+    const bool has_more = line[length + strspn(line + length, PADDING "\"")] != 0;
+    return has_more && line[length] != ' ' && line[length] != '=' &&
+           (strchr("!?#", line[length - 1]) || strncmp(line, "#N/A", length) == 0 ||
+            strncmp(line, "#NV", length) == 0) &&
+           length > 2;
+}
+
 enum header_key user_flash_header_parse(char *line, char **value) {
     line += strspn(line, PADDING);
     const bool is_quoted = line[0] == '"';
-    if (line[is_quoted] != '#')
+    if (line[is_quoted] != '#' || is_spreadsheet_error(line + is_quoted))
         return HEADER_NONE;
     line += is_quoted;
     if (is_quoted)

@@ -20,7 +20,7 @@ static uint64_t offset_for(const struct user_flash *flash, const struct user_fla
         return item->address;
     const uint32_t natural = item->type_name ? item->size : 1;
     const uint32_t alignment = natural < flash->alignment ? natural : flash->alignment;
-    return (end + alignment - 1) / alignment * alignment;
+    return (end + alignment - 1) & ~(uint64_t)(alignment - 1);
 }
 
 static void place_items(struct user_flash *flash, struct faults *faults) {
