@@ -180,7 +180,11 @@ static bool restore_pointer(struct sdo_client *client, unsigned file, uint32_t p
 static bool release_file(struct cr3101_hold *hold, unsigned file, struct err *err) {
     struct sdo_client *client = hold->window.client;
     struct held_file *held = &hold->files[file];
-    if ((held->has_pointer && held->count > 0 && !restore_pointer(client, file, held->pointer, err)) ||
+    /* The pointer of an empty file moves only to ask for room. */
+    uint32_t halves[2] = { held->pointer, held->pointer };
+    const bool is_known = !held->has_pointer || held->count > 0 || read_pointers(client, file, halves, err);
+    const bool has_moved = held->count > 0 || halves[0] != held->pointer || halves[1] != held->pointer;
+    if (!is_known || (held->has_pointer && has_moved && !restore_pointer(client, file, held->pointer, err)) ||
         (held->mode != FILE_MODE_READ && !change_mode(hold, file, held->mode, err)))
         return err_wrap(err, "file %u was not put back to mode %s", file + 1, file_mode_name(held->mode));
     held->is_held = false;

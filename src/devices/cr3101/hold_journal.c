@@ -1,6 +1,7 @@
 #include "devices/cr3101/hold_journal.h"
 
 #include "devices/cr3101/card.h"
+#include "devices/cr3101/direct_mode.h"
 #include "devices/cr3101/pdo_mode.h"
 
 static bool add_file(cJSON *files, unsigned file, const struct held_file *held) {
@@ -133,6 +134,8 @@ static bool witnesses_fit(struct cr3101_hold *hold, bool *fit, struct err *err) 
 
 bool cr3101_recover(struct sdo_client *client, struct journal_entry *entry, bool needs_proof,
                     enum journal_outcome *outcome, struct err *err) {
+    if (cr3101_is_direct_journal(entry->state))
+        return cr3101_recover_direct(client, entry, needs_proof, outcome, err);
     struct card_layout layout;
     struct cr3101_hold hold = { .window = { .client = client, .layout = &layout }, .journal = entry->journal };
     *outcome = JOURNAL_STALE;
