@@ -178,7 +178,7 @@ static bool survey(struct load *load, bool *complete, struct err *err) {
         ok = true;
     }
     if (!ok || *complete || !load->is_part)
-        return cr3101_hold_release(&hold, err) && ok;
+        return cr3101_hold_release_after(&hold, ok, err);
     journal_remove(&hold.journal);
     return true;
 }

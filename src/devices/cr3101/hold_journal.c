@@ -63,6 +63,15 @@ bool cr3101_hold_release(struct cr3101_hold *hold, struct err *err) {
                     hold->window.client->node, hold->journal.path);
 }
 
+bool cr3101_hold_release_after(struct cr3101_hold *hold, bool ok, struct err *err) {
+    if (ok)
+        return cr3101_hold_release(hold, err);
+    struct err later;
+    if (!cr3101_hold_release(hold, &later))
+        err_extend(err, "%s", later.text);
+    return false;
+}
+
 static void load_file(struct cr3101_hold *hold, const cJSON *item, bool *ok) {
     const uint32_t number = journal_number(item, "number", CARD_FILES, ok);
     struct held_file held = { .is_held = true,

@@ -10,5 +10,7 @@ void cr3101_hold_save_progress(struct cr3101_hold *hold);
 
 /* Puts everything back: first the PDO mode, and last the files' modes. */
 bool cr3101_hold_release(struct cr3101_hold *hold, struct err *err);
+/* Likewise after work that may have failed with `err`. That error leads, and one of the release is added to it. */
+bool cr3101_hold_release_after(struct cr3101_hold *hold, bool ok, struct err *err);
 
 journal_recovery cr3101_recover;

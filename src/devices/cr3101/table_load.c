@@ -22,7 +22,7 @@ static bool require_room(const struct cr3101_window *window, unsigned file, stru
     const bool asked = cr3101_hold_files(&hold, (uint8_t)(1U << file), err)
                            ? cr3101_has_room(window->client, file, layout->count, &has_room, err)
                            : err->code == ERR_ABORTED;
-    if (!cr3101_hold_release(&hold, err) || !asked)
+    if (!cr3101_hold_release_after(&hold, asked, err))
         return false;
     return has_room || err_set(err, ERR_INPUT,
                                "too many rows: %s on node %u has no room for %" PRIu32
