@@ -71,3 +71,8 @@ def test_full_stdout_is_an_error(logger):
     with open("/dev/full", "w") as full, logger.start("sdo", "read", "1008", stdout=full) as process:
         assert "No space left" in process.stderr.read()
     assert process.returncode == 1
+
+
+@pytest.mark.parametrize("args", [[], ["-o", "x.csv"], ["card.img", "-o", "x.csv"]])
+def test_download_in_the_wrong_direction_points_to_read(canmem, args):
+    assert "canmem read" in canmem("download", *args, status=2).stderr
