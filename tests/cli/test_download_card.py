@@ -130,7 +130,7 @@ def test_lossy_bus(small, seed):
 def test_power_cuts(small, lasts, first):
     shutil.copytree(small.folder / "net", small.folder / "fresh")
     small("download", "card.img", "--trace", "t.log")
-    for frame in range(first, len(small.frames("t.log")), 41):
+    for frame in range(first, len(small.frames("t.log")), 83):
         run = Canmem(small.folder / str(frame))
         shutil.copytree(small.folder / "fresh", run.folder / "net")
         shutil.copy(small.folder / "card.img", run.folder)

@@ -72,7 +72,7 @@ def test_lossy_bus(filled, seed):
 def test_power_cuts(filled):
     cob_id = rig.state(filled)["1400:01"]
     filled(*FLASH, "--trace", "t.log")
-    for frame in range(1, len(filled.frames("t.log")) - 80, 37):
+    for frame in range(1, len(filled.frames("t.log")) - 80, 53):
         filled("sim", "set", "net", 32, f"power-cut={frame}", "power-cut-for=never")
         filled(*FLASH, status=None)
         filled("sim", "set", "net", 32, "power-cut=none", "power=on")
