@@ -9,7 +9,7 @@ export ROOT JOBS PYTHON
 
 declare -rA PACKAGES=(
     [build]="gcc libc6-dev cmake ninja-build pkg-config libcjson-dev libcsv-dev libsocketcan-dev zlib1g-dev"
-    [test]="libcriterion-dev python3 python3-pytest python3-pytest-xdist python3-can tshark can-utils"
+    [test]="binutils libcriterion-dev python3 python3-pytest python3-pytest-xdist python3-can tshark can-utils"
     [socketcan]="iproute2 can-utils"
     [guest]="qemu-system-x86 cpio kmod xz-utils zstd"
     [bench]="hyperfine miller python3 python3-can time"
