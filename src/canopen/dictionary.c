@@ -24,7 +24,7 @@ static bool own_texts(struct dictionary_entry *entry) {
     const char *name = entry->name ? entry->name : "";
     const size_t name_size = strlen(name) + 1;
     const size_t parent_size = entry->parent_name ? strlen(entry->parent_name) + 1 : 0;
-    char *storage = calloc(1, name_size + parent_size + entry->initial_size + 1);
+    char *storage = calloc(1, name_size + parent_size + entry->initial_size + entry->configured_size + 1);
     if (!storage)
         return false;
     entry->storage = storage;
@@ -33,6 +33,9 @@ static bool own_texts(struct dictionary_entry *entry) {
         entry->parent_name = memcpy(storage + name_size, entry->parent_name, parent_size);
     if (entry->initial_bytes)
         entry->initial_bytes = memcpy(storage + name_size + parent_size, entry->initial_bytes, entry->initial_size);
+    if (entry->configured_bytes)
+        entry->configured_bytes = memcpy(storage + name_size + parent_size + entry->initial_size,
+                                         entry->configured_bytes, entry->configured_size);
     return true;
 }
 

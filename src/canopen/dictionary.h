@@ -23,8 +23,16 @@ struct dictionary_entry {
     struct dictionary_number initial, low, high; /* for types with a size */
     const uint8_t *initial_bytes;                /* for types without one */
     size_t initial_size;
-    size_t max_size; /* for types without a size; 0 if not stated */
-    void *storage;   /* set by dictionary_add */
+    size_t max_size;      /* for types without a size; 0 if not stated */
+    bool is_process_data; /* access rwr or rww */
+    /* A DCF's ParameterValue: a number, or with `configured.given` the bytes of a type that has no size. */
+    struct dictionary_number configured;
+    const uint8_t *configured_bytes;
+    size_t configured_size;
+    /* The type is unknown, so `type` is domain; or a value could not be read, and is not given. */
+    bool has_unknown_type, has_bad_initial, has_bad_configured;
+    uint32_t line; /* of its section; 0 for a built-in device */
+    void *storage; /* set by dictionary_add */
 };
 
 /* Zero-initialise it, and release it with dictionary_free. */

@@ -15,6 +15,7 @@ OPTION(option_node, .name = "node", .letter = 'n', .value = "ID",
        .help = "The node, 1..127 (default $CANMEM_NODE, else 32)");
 OPTION(option_bitrate, .name = "bitrate", .value = "RATE", .help = "Set the link's bit rate, such as 125k");
 OPTION(option_timeout, .name = "timeout", .value = "TIME", .help = "How long to wait for one SDO answer (default 1s)");
+OPTION(option_eds, .name = "eds", .value = "FILE", .help = "Names and types for a device that is not built in");
 OPTION(option_json, .name = "json", .help = "Report as JSON");
 OPTION(option_trace, .name = "trace", .value = "FILE", .help = "Save every frame sent or received as a candump log");
 OPTION(option_stats, .name = "stats", .help = "Report frames, retries and time on the wire");
@@ -25,8 +26,8 @@ OPTION(option_help, .name = "help", .letter = 'h', .help = "Show help");
 OPTION(option_version, .name = "version", .help = "Show the version");
 
 const struct cli_option *const common_options[] = {
-    &option_bus,     &option_node, &option_bitrate, &option_timeout, &option_json,    &option_trace, &option_stats,
-    &option_dry_run, &option_yes,  &option_quiet,   &option_help,    &option_version, NULL,
+    &option_bus,   &option_node,    &option_bitrate, &option_timeout, &option_eds,  &option_json,    &option_trace,
+    &option_stats, &option_dry_run, &option_yes,     &option_quiet,   &option_help, &option_version, NULL,
 };
 
 OPTION(option_file, .name = "file", .value = "F", .help = "One file of the card, by number 1..8 or by name");

@@ -57,7 +57,7 @@ static bool warn_of_entry(struct sdo_client *client, struct journal_entry *entry
     if (is_pending(entry) && !entry->has_live_owner)
         job_warn(client->bus->job,
                  "an earlier run on node %u was cut short, so it may not be logging or working as before. The next "
-                 "read or configure restores it from the journal %s",
+                 "read, configure, download or flash-csv restores it from the journal %s",
                  client->node, entry->journal.path);
     return true;
 }

@@ -59,7 +59,9 @@ bool cr3101_hold_release(struct cr3101_hold *hold, struct err *err) {
     job_release(job);
     if (ok || !hold->journal.path[0])
         return ok;
-    return err_hint(err, "Node %u is not logging as it was. The next read or configure restores it from the journal %s",
+    return err_hint(err,
+                    "Node %u is not logging as it was. The next read, configure, download or flash-csv restores it "
+                    "from the journal %s",
                     hold->window.client->node, hold->journal.path);
 }
 
