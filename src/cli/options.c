@@ -15,7 +15,8 @@ OPTION(option_node, .name = "node", .letter = 'n', .value = "ID",
        .help = "The node, 1..127 (default $CANMEM_NODE, else 32)");
 OPTION(option_bitrate, .name = "bitrate", .value = "RATE", .help = "Set the link's bit rate, such as 125k");
 OPTION(option_timeout, .name = "timeout", .value = "TIME", .help = "How long to wait for one SDO answer (default 1s)");
-OPTION(option_eds, .name = "eds", .value = "FILE", .help = "Names and types for a device that is not built in");
+OPTION(option_eds, .name = "eds", .value = "FILE", .help = "Names and types for a device that is not built in",
+       .repeats = true);
 OPTION(option_json, .name = "json", .help = "Report as JSON");
 OPTION(option_trace, .name = "trace", .value = "FILE", .help = "Save every frame sent or received as a candump log");
 OPTION(option_stats, .name = "stats", .help = "Report frames, retries and time on the wire");
