@@ -13,7 +13,7 @@ struct stored_setting {
 struct plan_backup;
 
 struct plan_device {
-    enum device_model model;
+    enum device_model model;        /* DEVICE_OTHER for a node that an EDS describes */
     const char *const *keys;        /* its own; ends with NULL */
     size_t wishes_size, state_size; /* of plan_node.wishes and plan_run.state, which start as zeros */
 
@@ -39,6 +39,14 @@ struct plan_device {
     bool (*reapply)(struct plan_run *run, struct err *err);
     /* Adds the same keys and objects to a backup. Only reads. */
     bool (*back_up)(struct plan_backup *backup, struct err *err);
+
+    /* The rest is optional. */
+
+    /* Stands in for device_require. */
+    bool (*identify)(struct plan_run *run, struct err *err);
+    /* Makes the written values survive a power cycle. It comes after the writes and before any reset, whenever the run
+     * has differences, and does nothing if no store is due. */
+    bool (*store)(struct plan_run *run, struct err *err);
 };
 
 /* NULL for a model that plans do not cover. */

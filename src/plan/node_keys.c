@@ -244,18 +244,16 @@ static bool parse_objects(struct plan_node *node, struct err *err) {
         return true;
     if (!cJSON_IsObject(list))
         return json_fail(node->file, list, err, "expected an object such as {\"1006:00\": 20000}");
-    struct dictionary dictionary = { 0 };
-    device_driver(node->device->model)->describe(&dictionary);
-    bool ok = !dictionary.failed || err_no_memory(err);
+    bool ok = true;
     for (const cJSON *item = list->child; ok && item; item = item->next)
-        ok = parse_object(node, &dictionary, item, err);
-    dictionary_free(&dictionary);
+        ok = parse_object(node, &node->description.dictionary, item, err);
     return ok;
 }
 
 bool node_keys_parse(struct plan_node *node, struct err *err) {
     if (!parse_from_node(node, err) || !parse_bitrate_key(node, err) ||
         !json_bool(node->file, json_member(node->source, "start"), &node->shared.start, err) ||
+        !json_bool(node->file, json_member(node->source, "optional"), &node->shared.optional, err) ||
         !parse_guarding(node, err) || !parse_objects(node, err))
         return false;
     const struct plan_object *time = plan_find_object(node, object_at(GUARD_TIME_INDEX, 0));

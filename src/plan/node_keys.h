@@ -32,6 +32,7 @@ struct node_wishes {
     bool stores_id;   /* the node ID that the device has stored is part of the plan */
     uint32_t bitrate; /* 0 if not given */
     bool start;
+    bool optional;               /* the node may be missing */
     struct plan_object *objects; /* owned */
     size_t object_count;
 };

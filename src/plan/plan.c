@@ -9,8 +9,8 @@
 static const struct plan_device *const devices[] = { &cr3101_plan_device };
 
 static const char *const network_keys[] = { "nodes", "version", "$schema", NULL };
-static const char *const node_keys[] = { "node",     "device",  "from_node", "bitrate", "start",
-                                         "guarding", "objects", "version",   "$schema", NULL };
+static const char *const node_keys[] = { "node",    "device",   "from_node", "bitrate", "start", "guarding",
+                                         "objects", "optional", "version",   "$schema", NULL };
 
 const struct plan_device *plan_device_for(enum device_model model) {
     for (size_t i = 0; i < COUNT_OF(devices); i++)
@@ -77,6 +77,9 @@ static bool parse_node(struct plan *plan, const cJSON *object, struct err *err) 
         if (id != 0 && other->id == id)
             return json_fail(file, json_member(object, "node"), err, "node %" PRIu32 " is planned already at %s", id,
                              json_place(file, other->source).text);
+    device_driver(node->device->model)->describe(&node->description.dictionary);
+    if (node->description.dictionary.failed)
+        return err_no_memory(err);
     node->wishes = calloc(1, node->device->wishes_size);
     return node->wishes ? node_keys_parse(node, err) && node->device->parse(node, err) : err_no_memory(err);
 }
@@ -118,6 +121,7 @@ struct plan *plan_load(const char *path, struct job *job, struct err *err) {
 }
 
 static void release_node(struct plan_node *node) {
+    dictionary_free(&node->description.dictionary);
     free(node->wishes);
     free(node->shared.objects);
 }

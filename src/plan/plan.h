@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/job.h"
+#include "canopen/eds/eds.h"
 #include "plan/node_keys.h"
 
 #define PLAN_VERSION 1
@@ -12,6 +13,7 @@ struct plan_node {
     const cJSON *source; /* the node's object in that file */
     uint8_t id;          /* 0 if the plan leaves it to the caller */
     const struct plan_device *device;
+    struct eds description; /* of a built-in device, only the dictionary is filled */
     struct node_wishes shared;
     void *wishes; /* what the device's own keys say */
 };
