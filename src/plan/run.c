@@ -37,6 +37,11 @@ static bool compare_state(struct plan_run *run, struct err *err) {
     return !run->differences.failed || err_no_memory(err);
 }
 
+static bool identify(struct plan_run *run, struct err *err) {
+    const struct plan_device *device = run->node->device;
+    return device->identify ? device->identify(run, err) : device_require(&run->client, device->model, err);
+}
+
 bool plan_compare(struct plan_run *run, struct err *err) {
     const struct plan_device *device = run->node->device;
     run->state = calloc(1, device->state_size);
@@ -46,7 +51,7 @@ bool plan_compare(struct plan_run *run, struct err *err) {
         device_warn_if_unrestored(&run->client);
     else if (!device_recover(&run->client, err))
         return false;
-    if (!device_require(&run->client, device->model, err) || !device->compare(run, err))
+    if (!identify(run, err) || !device->compare(run, err))
         return false;
     run->own_differences = run->differences.count;
     if (!objects_compare(run, &run->differences, err))
@@ -74,8 +79,13 @@ static bool enter_state(struct plan_run *run, enum nmt_state state, struct err *
                    nmt_state_name(finding.state), nmt_state_name(state));
 }
 
+static bool store(struct plan_run *run, struct err *err) {
+    return !run->node->device->store || run->node->device->store(run, err);
+}
+
 static bool reset(struct plan_run *run, struct err *err) {
-    if (!address_reset(run, err) || !run->node->device->reapply(run, err) || !objects_apply(run, err))
+    if (!address_reset(run, err) || !run->node->device->reapply(run, err) || !objects_apply(run, err) ||
+        !store(run, err))
         return false;
     if (run->found_state == NMT_OPERATIONAL || run->found_state == NMT_PRE_OPERATIONAL)
         return enter_state(run, run->found_state, err);
@@ -89,12 +99,13 @@ static bool reset(struct plan_run *run, struct err *err) {
 
 bool plan_apply(struct plan_run *run, struct err *err) {
     if (run->differences.count == 0)
-        return true;
+        return store(run, err);
     if (!job_continues(run->job, err))
         return false;
     job_hold(run->job);
     const bool ok = (run->own_differences == 0 || run->node->device->apply(run, err)) && objects_apply(run, err) &&
-                    address_store_id(run, err) && (!run->resets || reset(run, err)) && address_store_bitrate(run, err);
+                    store(run, err) && address_store_id(run, err) && (!run->resets || reset(run, err)) &&
+                    address_store_bitrate(run, err);
     job_release(run->job);
     return ok;
 }
