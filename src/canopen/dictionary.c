@@ -19,23 +19,38 @@ static size_t position_of(const struct dictionary *dictionary, struct object obj
     return low;
 }
 
+static size_t size_of_text(const char *text) {
+    return text ? strlen(text) + 1 : 0;
+}
+
+size_t dictionary_entry_text_size(const struct dictionary_entry *entry) {
+    return size_of_text(entry->name) + size_of_text(entry->parent_name) + size_of_text(entry->denotation) +
+           size_of_text(entry->bad_initial_text) + size_of_text(entry->bad_configured_text) + entry->initial_size +
+           entry->configured_size;
+}
+
+static const void *keep(char **next, const void *data, size_t size) {
+    if (!data)
+        return NULL;
+    const void *copy = memcpy(*next, data, size);
+    *next += size;
+    return copy;
+}
+
 /* Moves the entry's names and bytes into one allocation, which the entry then owns. */
 static bool own_texts(struct dictionary_entry *entry) {
-    const char *name = entry->name ? entry->name : "";
-    const size_t name_size = strlen(name) + 1;
-    const size_t parent_size = entry->parent_name ? strlen(entry->parent_name) + 1 : 0;
-    char *storage = calloc(1, name_size + parent_size + entry->initial_size + entry->configured_size + 1);
-    if (!storage)
+    if (!entry->name)
+        entry->name = "";
+    char *next = calloc(1, dictionary_entry_text_size(entry) + 1);
+    if (!next)
         return false;
-    entry->storage = storage;
-    entry->name = memcpy(storage, name, name_size);
-    if (entry->parent_name)
-        entry->parent_name = memcpy(storage + name_size, entry->parent_name, parent_size);
-    if (entry->initial_bytes)
-        entry->initial_bytes = memcpy(storage + name_size + parent_size, entry->initial_bytes, entry->initial_size);
-    if (entry->configured_bytes)
-        entry->configured_bytes = memcpy(storage + name_size + parent_size + entry->initial_size,
-                                         entry->configured_bytes, entry->configured_size);
+    entry->storage = next;
+    const char **texts[] = { &entry->name, &entry->parent_name, &entry->denotation, &entry->bad_initial_text,
+                             &entry->bad_configured_text };
+    for (size_t i = 0; i < sizeof texts / sizeof texts[0]; i++)
+        *texts[i] = keep(&next, *texts[i], size_of_text(*texts[i]));
+    entry->initial_bytes = keep(&next, entry->initial_bytes, entry->initial_size);
+    entry->configured_bytes = keep(&next, entry->configured_bytes, entry->configured_size);
     return true;
 }
 

@@ -31,8 +31,13 @@ struct dictionary_entry {
     size_t configured_size;
     /* The type is unknown, so `type` is domain; or a value could not be read, and is not given. */
     bool has_unknown_type, has_bad_initial, has_bad_configured;
-    uint32_t line; /* of its section; 0 for a built-in device */
-    void *storage; /* set by dictionary_add */
+    uint16_t unknown_deftype;                           /* what the file gave as that type; 0 if nothing */
+    const char *bad_initial_text, *bad_configured_text; /* and as those values; else NULL */
+    const char *denotation;                             /* a DCF's own name for it, or NULL */
+    bool in_array;                                      /* its parent is an array, not a record */
+    bool is_process_output;                             /* rww, not rwr */
+    uint32_t line;                                      /* of its section; 0 for a built-in device */
+    void *storage;                                      /* set by dictionary_add */
 };
 
 /* Zero-initialise it, and release it with dictionary_free. */
@@ -49,6 +54,8 @@ bool dictionary_add(struct dictionary *dictionary, const struct dictionary_entry
 const struct dictionary_entry *dictionary_find(const struct dictionary *dictionary, struct object object);
 bool dictionary_has_index(const struct dictionary *dictionary, uint16_t index);
 void dictionary_free(struct dictionary *dictionary);
+/* The bytes that dictionary_add copies besides the entry itself. */
+size_t dictionary_entry_text_size(const struct dictionary_entry *entry);
 
 static inline uint64_t dictionary_number_for(struct dictionary_number number, uint8_t node_id) {
     return number.plus_node_id ? (uint32_t)(number.bits + node_id) : number.bits;

@@ -1,0 +1,76 @@
+#include "canopen/eds/eds.h"
+
+#include "base/text_input.h"
+#include "canopen/eds/conformity.h"
+#include "canopen/eds/header.h"
+#include "canopen/eds/objects.h"
+
+#include <string.h>
+
+/* What the text plainly is instead, or NULL. */
+static const char *other_format(const char *text) {
+    text += strspn(text, " \t\r\n");
+    if (text[0] == '<')
+        return "XML; for an XDD or XDC, ask the vendor for the EDS";
+    if (text[0] == '{' || (text[0] == '[' && strchr("{[\"]", text[1 + strspn(text + 1, " \t\r\n")])))
+        return "JSON";
+    return NULL;
+}
+
+static bool parse(const char *text, struct eds *eds, struct findings *findings, struct err *err) {
+    if (strncmp(text, "\xEF\xBB\xBF", 3) == 0)
+        text += 3;
+    const char *format = other_format(text);
+    if (format)
+        return err_set(err, ERR_INPUT, "%s is no EDS or DCF: it looks like %s", findings->file_name, format);
+    struct sections sections = { 0 };
+    struct compact_pdos pdos = { 0 };
+    struct reader reader = { .eds = eds, .sections = &sections, .findings = findings, .err = err };
+    bool ok = sections_split(text, &sections, findings, err);
+    if (ok) {
+        header_read(&reader, &pdos);
+        ok = objects_read(&reader, &pdos);
+    }
+    if (ok && eds->dictionary.count == 0)
+        ok = err_set(err, ERR_INPUT, "%s is no EDS or DCF: it describes no variable", findings->file_name);
+    if (ok && findings->report)
+        conformity_check(&reader, &pdos);
+    if (ok && findings->failed)
+        ok = err_no_memory(err);
+    if (ok)
+        findings_finish(findings);
+    else
+        eds_free(eds);
+    reader_free(&reader);
+    sections_free(&sections);
+    return ok;
+}
+
+static bool load(const char *path, struct eds *eds, struct findings *findings, struct err *err) {
+    struct buffer text = { 0 };
+    bool ok = text_input_read_all(path, EDS_SIZE_LIMIT, &text, err);
+    if (ok && strlen(buffer_text(&text)) != text.size)
+        ok = err_set(err, ERR_INPUT, "%s is no EDS or DCF: it is not text", path);
+    ok = ok && parse(buffer_text(&text), eds, findings, err);
+    buffer_free(&text);
+    return ok;
+}
+
+bool eds_parse(const char *name, const char *text, struct eds *eds, struct job *job, struct err *err) {
+    if (strlen(text) > EDS_SIZE_LIMIT)
+        return err_set(err, ERR_INPUT, "%s is larger than %zu MiB, which is the limit", name, EDS_SIZE_LIMIT >> 20);
+    return parse(text, eds, &(struct findings){ .file_name = name, .job = job }, err);
+}
+
+bool eds_load(const char *path, struct eds *eds, struct job *job, struct err *err) {
+    return load(path, eds, &(struct findings){ .file_name = path, .job = job }, err);
+}
+
+bool eds_check(const char *path, struct eds *eds, struct eds_report *report, struct err *err) {
+    return load(path, eds, &(struct findings){ .file_name = path, .report = report }, err);
+}
+
+void eds_free(struct eds *eds) {
+    dictionary_free(&eds->dictionary);
+    *eds = (struct eds){ 0 };
+}
