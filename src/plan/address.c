@@ -8,6 +8,7 @@
 #include <stdio.h>
 
 #define RESET_ATTEMPTS 4
+#define BRIEF_POLLS 5
 
 static bool read_setting(struct sdo_client *client, struct stored_setting setting, uint32_t halves[2],
                          struct err *err) {
@@ -34,30 +35,20 @@ uint32_t address_stored_bitrate(const struct plan_device *device, const struct s
 }
 
 /* A stopped node answers no SDO, but its heartbeat shows that the ID is taken. */
-static bool is_taken(const struct sdo_client *like, uint8_t id, bool *taken, struct err *err) {
+bool address_poll(const struct sdo_client *like, uint8_t id, bool briefly, bool *taken, struct err *err) {
     struct sdo_client client;
     uint32_t device_type = 0;
-    sdo_client_init(&client, like->bus, id, like->timeout_us);
+    sdo_client_init(&client, like->bus, id, briefly ? like->timeout_us / BRIEF_POLLS : like->timeout_us);
+    client.silence_limit = briefly ? BRIEF_POLLS : 0;
+    bus_set_filter(client.bus, node_filter(id));
     *taken = sdo_read_number(&client, object_at(0x1000, 0), 4, &device_type, err) || sdo_is_unfit(err) ||
              client.has_answered || client.state != NMT_UNKNOWN || client.boot_ups > 0;
-    return *taken || err->code == ERR_TIMEOUT;
-}
-
-bool address_locate(struct plan_run *run, struct err *err) {
-    const uint8_t id = run->node->id, from_id = run->node->shared.from_id;
-    bool taken = false;
-    if (from_id == 0 || from_id == id)
-        return true;
-    if (!is_taken(&run->client, id, &taken, err))
-        return false;
-    if (taken)
-        return true;
-    if (!is_taken(&run->client, from_id, &taken, err))
-        return false;
-    if (!taken)
-        return err_wrap(err, "neither node %u nor node %u answers", id, from_id);
-    sdo_client_init(&run->client, run->client.bus, from_id, run->client.timeout_us);
-    return true;
+    bool ok = *taken || err->code == ERR_TIMEOUT;
+    /* A device that is slower than one brief poll still owes answers, which must not meet the next request. */
+    if (*taken && briefly && client.anomalies > 0)
+        ok = sdo_client_listen(&client, 2 * like->timeout_us, err);
+    bus_set_filter(client.bus, node_filter(like->node));
+    return ok;
 }
 
 static struct quantity_text id_words(const struct plan_device *device, uint32_t id) {
@@ -107,6 +98,7 @@ bool address_compare(struct plan_run *run, struct err *err) {
     if (!address_read(&run->client, node->device, &run->stored, err))
         return false;
     const bool moves = run->client.node != node->id;
+    run->awaits_move = moves;
     run->resets = run->resets || moves;
     if (moves || (node->shared.stores_id && !both_are(run->stored.id, node->id))) {
         struct change change = setting_change(run, false, node->id);
@@ -164,7 +156,7 @@ bool address_store_id(struct plan_run *run, struct err *err) {
     const int present_code = plan_bitrate_code(run->node->device, run->client.bus->bitrate);
     bool taken = false;
     /* Whatever has the ID may have been booting when it was first asked. */
-    if (run->client.node != id && !is_taken(&run->client, id, &taken, err))
+    if (run->client.node != id && !address_poll(&run->client, id, false, &taken, err))
         return false;
     if (taken)
         return err_set(err, ERR_UNSAFE, "node %u stays where it is, since another device answers as node %u",
@@ -181,12 +173,12 @@ static bool move(struct plan_run *run, struct err *err) {
     for (unsigned attempt = 0; attempt < RESET_ATTEMPTS; attempt++) {
         client->node = old_id;
         const bool moved = nmt_reset(client, NMT_RESET_NODE, id, err);
-        bus_set_filter(client->bus, (struct bus_filter){ 0 });
+        run->awaits_move = !moved;
         if (moved || err->code != ERR_TIMEOUT)
             return moved;
         bool stayed = false;
         struct err ignored; /* the silence at the new ID is what to report */
-        if (!is_taken(client, old_id, &stayed, &ignored) || !stayed)
+        if (!address_poll(client, old_id, false, &stayed, &ignored) || !stayed)
             return false;
     }
     client->node = old_id;

@@ -8,8 +8,8 @@ bool address_read(struct sdo_client *client, const struct plan_device *device, s
 /* The stored bit rate; 0 if the halves of its pair differ, or its code is unknown. */
 uint32_t address_stored_bitrate(const struct plan_device *device, const struct stored_address *stored);
 
-/* Points the client at "node" if that answers, or else at "from_node". */
-bool address_locate(struct plan_run *run, struct err *err);
+/* Whether any device has this ID. `briefly` spends one time-out on all attempts together. */
+bool address_poll(const struct sdo_client *like, uint8_t id, bool briefly, bool *taken, struct err *err);
 /* Adds to the differences, and sets run->resets if the node moves. */
 bool address_compare(struct plan_run *run, struct err *err);
 /* ERR_UNSAFE if the run's reset would bring in a node ID or bit rate that the plan does not ask for. */

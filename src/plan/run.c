@@ -7,12 +7,9 @@
 #include "sdo_client/nmt_state.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define NMT_ATTEMPTS 4
-
-bool plan_locate(struct plan_run *run, struct err *err) {
-    return address_locate(run, err);
-}
 
 static struct change start_change(const struct plan_run *run) {
     return change_new(nmt_state_name(run->found_state), nmt_state_name(NMT_OPERATIONAL), "state");
@@ -37,7 +34,7 @@ static bool compare_state(struct plan_run *run, struct err *err) {
     return !run->differences.failed || err_no_memory(err);
 }
 
-static bool identify(struct plan_run *run, struct err *err) {
+bool plan_identify(struct plan_run *run, struct err *err) {
     const struct plan_device *device = run->node->device;
     return device->identify ? device->identify(run, err) : device_require(&run->client, device->model, err);
 }
@@ -51,7 +48,7 @@ bool plan_compare(struct plan_run *run, struct err *err) {
         device_warn_if_unrestored(&run->client);
     else if (!device_recover(&run->client, err))
         return false;
-    if (!identify(run, err) || !device->compare(run, err))
+    if (!plan_identify(run, err) || !device->compare(run, err))
         return false;
     run->own_differences = run->differences.count;
     if (!objects_compare(run, &run->differences, err))
@@ -97,15 +94,39 @@ static bool reset(struct plan_run *run, struct err *err) {
     return true;
 }
 
-bool plan_apply(struct plan_run *run, struct err *err) {
-    if (run->differences.count == 0)
-        return store(run, err);
-    if (!job_continues(run->job, err))
-        return false;
+static bool settle_id(struct plan_run *run, struct err *err) {
+    return address_store_id(run, err) && (!run->resets || reset(run, err));
+}
+
+/* A device that reads back differently has confirmed writes that it did not keep. */
+static void mark_what_was_not_kept(struct plan_run *run) {
+    struct plan_run again = { .node = run->node, .client = run->client, .only_looks = true };
+    struct err ignored; /* the first failure is the one to report */
+    const size_t count = plan_compare(&again, &ignored) ? again.differences.count : 0;
+    for (const struct change *left = again.differences.items; left && left < again.differences.items + count; left++)
+        for (size_t i = 0; i < run->applied.count; i++) {
+            struct change *written = &run->applied.items[i];
+            if (strcmp(written->name, left->name) == 0 && strcmp(written->new_text, left->new_text) == 0)
+                written->unfinished = true;
+        }
+    plan_run_release(&again);
+}
+
+bool plan_write(struct plan_run *run, struct err *err) {
+    const bool differs = run->differences.count > 0;
     job_hold(run->job);
-    const bool ok = (run->own_differences == 0 || run->node->device->apply(run, err)) && objects_apply(run, err) &&
-                    store(run, err) && address_store_id(run, err) && (!run->resets || reset(run, err)) &&
-                    address_store_bitrate(run, err);
+    run->is_written = (run->own_differences == 0 || run->node->device->apply(run, err)) &&
+                      (!differs || objects_apply(run, err)) && store(run, err);
+    if (!run->is_written && err->code == ERR_DAMAGED)
+        mark_what_was_not_kept(run);
+    const bool ok = run->is_written && (!differs || run->awaits_move || settle_id(run, err));
+    job_release(run->job);
+    return ok;
+}
+
+bool plan_move(struct plan_run *run, struct err *err) {
+    job_hold(run->job);
+    const bool ok = settle_id(run, err);
     job_release(run->job);
     return ok;
 }
@@ -119,6 +140,23 @@ bool plan_start(struct plan_run *run, struct err *err) {
     if (waits_for_start(run))
         change_list_add(&run->applied, &change);
     return !run->applied.failed || err_no_memory(err);
+}
+
+bool plan_is_pending(const struct plan_run *run, const struct change *difference) {
+    const uint16_t index = difference->write_count > 0 ? difference->writes[0].object.index : 0;
+    const struct plan_device *device = run->node->device;
+    if (index != 0 && index == device->node_id.index && run->awaits_move)
+        return true;
+    if (index != 0 && index != device->node_id.index && index != device->bitrate.index && run->is_written)
+        return false;
+    for (size_t i = run->applied.count; i-- > 0;) {
+        const struct change *last = &run->applied.items[i];
+        if (strcmp(last->name, difference->name) == 0)
+            return last->unfinished || strcmp(last->new_text, difference->new_text) != 0;
+    }
+    /* An ID that an earlier run stored needed only the reset. */
+    return index == 0 || index != device->node_id.index || run->stored.id[0] != run->node->id ||
+           run->stored.id[1] != run->node->id;
 }
 
 void plan_run_release(struct plan_run *run) {
