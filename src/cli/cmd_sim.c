@@ -88,8 +88,10 @@ const struct command sim_commands[] = {
       .summary = "Make a virtual network in a folder",
       .details = "Other commands reach it with --bus sim:DIR, and it stays powered between them. An unknown MODEL is\n"
                  "answered with the list of models. A cr3101 comes with an empty 16 MiB card, the image DIR/NODE.img.\n"
+                 "MODEL may also be any device's file, ending in .eds or .dcf, which is copied into the folder.\n"
                  "--bitrate sets the bus and its devices; the default is 125k.",
       .examples = "canmem sim create net cr3101@32\n"
+                  "canmem sim create bench drive.eds@9 valve.dcf@10\n"
                   "canmem sim create rig cr3101@32 cr3101@33 --bitrate 250k --start 2024-05-06T07:00",
       .options = create_options,
       .run = run_create },
@@ -106,9 +108,12 @@ const struct command sim_commands[] = {
       .max_operands = ANY_NUMBER,
       .summary = "Change a virtual node or give the bus faults",
       .details = "With no KEY it lists the keys, their values and what they mean. NODE is a node ID, or a label from\n"
-                 "`sim status` such as 32-2. Nothing changes unless every setting is sound.",
+                 "`sim status` such as 32-2. Nothing changes unless every setting is sound. A node from an EDS\n"
+                 "also takes OBJECT=VALUE, as if its own application had set the object.",
       .examples = "canmem sim set net 32\n"
                   "canmem sim set net bus loss=2% duplicates=1% delay=5ms seed=7\n"
+                  "canmem sim set net bus sync=20ms\n"
+                  "canmem sim set net 9 6041:00=5 emcy=0x2310\n"
                   "canmem sim set net 32 power-cut=100 power-cut-for=2s",
       .run = run_sim_set },
     { .name = "sim advance",

@@ -18,19 +18,36 @@ static bool print_settings_json(const struct cli *cli, cJSON *settings, struct e
     return err_no_memory(err);
 }
 
-static bool preview_changes(const struct cli *cli, const struct sim_change *changes, size_t count, struct err *err) {
-    cJSON *settings = cli->json ? cJSON_CreateObject() : NULL;
-    for (size_t i = 0; i < count; i++) {
-        const struct sim_key *key = &changes[i].key;
-        const struct quantity_text value = sim_key_format(key, changes[i].value);
-        if (!cli->json) {
-            printf("Would set %s to %s (now %s)\n", key->name, value.text, sim_key_text(key).text);
-        } else if (!cJSON_AddStringToObject(settings, key->name, value.text)) {
-            cJSON_Delete(settings);
-            return err_no_memory(err);
-        }
+/* Adds the changes whose keys `settings` lacks, and prints it. */
+static bool print_changes_json(const struct cli *cli, cJSON *settings, const struct sim_change *changes, size_t count,
+                               struct err *err) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++) {
+        struct buffer value = { 0 };
+        ok = cJSON_HasObjectItem(settings, changes[i].key.name) ||
+             (sim_change_format(&changes[i], &value) &&
+              cJSON_AddStringToObject(settings, changes[i].key.name, buffer_text(&value)));
+        buffer_free(&value);
     }
-    return !cli->json || print_settings_json(cli, settings, err);
+    if (ok)
+        return print_settings_json(cli, settings, err);
+    cJSON_Delete(settings);
+    return err_no_memory(err);
+}
+
+static bool preview_changes(const struct cli *cli, const struct sim_change *changes, size_t count, struct err *err) {
+    if (cli->json)
+        return print_changes_json(cli, cJSON_CreateObject(), changes, count, err);
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++) {
+        struct buffer values = { 0 };
+        ok = sim_change_format(&changes[i], &values) && buffer_append_text(&values, " (now ") &&
+             sim_change_format_present(&changes[i], &values);
+        if (ok)
+            printf("Would set %s to %s)\n", changes[i].key.name, buffer_text(&values));
+        buffer_free(&values);
+    }
+    return ok || err_no_memory(err);
 }
 
 static bool parse_changes(const struct cli *cli, struct sim_subject subject, struct sim_change *changes, size_t count,
@@ -68,7 +85,7 @@ static bool set(struct cli *cli, struct sim_folder *folder, struct err *err) {
     } else if (!cli->json) {
         sim_print_settings(subject);
     }
-    return !cli->json || print_settings_json(cli, sim_settings_json(subject), err);
+    return !cli->json || print_changes_json(cli, sim_settings_json(subject), changes, count, err);
 }
 
 bool run_sim_set(struct cli *cli, struct err *err) {

@@ -3,6 +3,8 @@
 #include "base/bytes.h"
 #include "sim/values.h"
 
+#include <string.h>
+
 static enum sdo_abort missing(const struct sim_node *node, struct object object) {
     return dictionary_has_index(&node->dictionary, object.index) ? SDO_ABORT_NO_SUB_INDEX : SDO_ABORT_NO_OBJECT;
 }
@@ -54,6 +56,31 @@ static enum sdo_abort check_limits(const struct sim_node *node, const struct dic
     return SDO_OK;
 }
 
+static enum sdo_abort check_number(const struct sim_node *node, const struct dictionary_entry *entry, uint64_t number) {
+    enum sdo_abort refusal = node->model->accepts_defaults && sim_is_default(node, entry, number)
+                                 ? SDO_OK
+                                 : check_limits(node, entry, number);
+    for (size_t i = 0; refusal == SDO_OK && i < node->service_count; i++)
+        if (node->services[i]->check)
+            refusal = node->services[i]->check(node, entry, number);
+    return refusal;
+}
+
+static bool changes(const struct sim_node *node, const struct dictionary_entry *entry, const uint8_t *value,
+                    size_t size) {
+    if (entry->type->size > 0)
+        return le_get(value, size) != sim_number_get(node, entry->object);
+    size_t old_size;
+    const uint8_t *old = sim_value_bytes(node, entry, &old_size);
+    return size != old_size || (size > 0 && memcmp(value, old, size) != 0);
+}
+
+static void announce(struct sim_node *node, const struct dictionary_entry *entry, bool changed) {
+    for (size_t i = 0; i < node->service_count; i++)
+        if (node->services[i]->written)
+            node->services[i]->written(node, entry, changed);
+}
+
 enum sdo_abort sim_object_write(struct sim_node *node, struct object object, const uint8_t *value, size_t size) {
     struct sim_size_range range;
     enum sdo_abort refusal = sim_object_write_sizes(node, object, &range);
@@ -62,9 +89,27 @@ enum sdo_abort sim_object_write(struct sim_node *node, struct object object, con
     if (refusal != SDO_OK)
         return refusal;
     const struct dictionary_entry *entry = dictionary_find(&node->dictionary, object);
+    const uint64_t number = entry->type->size > 0 ? le_get(value, size) : 0;
     if (entry->type->size > 0)
-        refusal = check_limits(node, entry, le_get(value, size));
-    if (refusal != SDO_OK)
+        refusal = check_number(node, entry, number);
+    if (refusal != SDO_OK || node->ignored_key == object_key(object) + 1)
         return refusal;
-    return node->model->write ? node->model->write(node, entry, value, size) : sim_value_set(node, entry, value, size);
+    for (size_t i = 0; entry->type->size > 0 && i < node->service_count; i++)
+        if (node->services[i]->obey && node->services[i]->obey(node, entry, number))
+            return SDO_OK;
+    const bool changed = changes(node, entry, value, size);
+    refusal =
+        node->model->write ? node->model->write(node, entry, value, size) : sim_value_set(node, entry, value, size);
+    if (refusal == SDO_OK)
+        announce(node, entry, changed);
+    return refusal;
+}
+
+enum sdo_abort sim_object_set(struct sim_node *node, const struct dictionary_entry *entry, const uint8_t *value,
+                              size_t size) {
+    const bool changed = changes(node, entry, value, size);
+    const enum sdo_abort refusal = sim_value_set(node, entry, value, size);
+    if (refusal == SDO_OK)
+        announce(node, entry, changed);
+    return refusal;
 }

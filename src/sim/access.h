@@ -6,6 +6,9 @@
 /* Appends the value. */
 enum sdo_abort sim_object_read(struct sim_node *node, struct object object, struct buffer *value);
 enum sdo_abort sim_object_write(struct sim_node *node, struct object object, const uint8_t *value, size_t size);
+/* As the device's own application would: nothing is checked, and the services learn of it, so a PDO may follow. */
+enum sdo_abort sim_object_set(struct sim_node *node, const struct dictionary_entry *entry, const uint8_t *value,
+                              size_t size);
 
 struct sim_size_range {
     size_t min, max;

@@ -1,11 +1,13 @@
 /* The settings of the bus, and those that every node has. */
 #include "base/text.h"
+#include "sim/emcy.h"
 #include "sim/folder.h"
 #include "sim/settings.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #define DIGITS "0123456789"
 
@@ -112,6 +114,7 @@ FIELD(duplicates, uint32_t, folder->network.faults.duplicates)
 FIELD(bus_delay, uint64_t, folder->network.faults.delay_us)
 FIELD(node_delay, uint64_t, node->delay_us)
 FIELD(answer_size, enum sim_answer_size, node->answer_size)
+FIELD(ignored, uint32_t, node->ignored_key)
 FIELD(boot_up, enum sim_boot_up, node->boot_up)
 FIELD(missing_object, bool, node->silent_if_missing)
 
@@ -193,6 +196,75 @@ static int64_t get_all_outages(struct sim_subject subject) {
     return get_from_all(subject, get_outage, 0);
 }
 
+static bool parse_sync(const char *text, int64_t *value, struct err *err) {
+    *value = 0;
+    if (!text_equal_nocase(text, "off") && !parse_time_up_to(text, SIM_SYNC_PERIOD_MAX_US, value, err))
+        return false;
+    return *value == 0 || (uint64_t)*value >= SIM_SYNC_PERIOD_MIN_US ||
+           err_set(err, ERR_INPUT, "%s is less than %s", text_shown(text).text,
+                   format_duration(SIM_SYNC_PERIOD_MIN_US).text);
+}
+
+static struct quantity_text format_sync(int64_t value) {
+    return value == 0 ? (struct quantity_text){ "off" } : format_time(value);
+}
+
+static void set_sync(struct sim_subject subject, int64_t period_us) {
+    sim_sync_source_set(&subject.folder->sync, &subject.folder->network, (uint64_t)period_us);
+}
+
+static int64_t get_sync(struct sim_subject subject) {
+    return (int64_t)subject.folder->sync.period_us;
+}
+
+static bool parse_ignored(const char *text, int64_t *value, struct err *err) {
+    struct object object;
+    *value = 0;
+    if (text_equal_nocase(text, "none"))
+        return true;
+    if (!object_parse(text, &object, err))
+        return false;
+    *value = (int64_t)object_key(object) + 1;
+    return true;
+}
+
+static struct quantity_text format_ignored(int64_t value) {
+    struct quantity_text out = { "none" };
+    const unsigned key = (unsigned)value - 1;
+    if (value > 0)
+        text_copy(out.text, sizeof out.text, object_format(object_at(key >> 8, key)).text);
+    return out;
+}
+
+static bool parse_emcy(const char *text, int64_t *value, struct err *err) {
+    uint64_t code = 0;
+    const bool is_none = text_equal_nocase(text, "none") || strcmp(text, "0") == 0;
+    /* Codes are always quoted in hexadecimal, so 2310 must not pass for a decimal number. */
+    if (!is_none && (strncasecmp(text, "0x", 2) != 0 || !parse_unsigned(text, 0, UINT16_MAX, &code, err)))
+        return err_set(err, ERR_INPUT, "\"%s\" is not none, or a code up to 0xFFFF such as 0x2310",
+                       text_shown(text).text);
+    *value = (int64_t)code;
+    return true;
+}
+
+static struct quantity_text format_emcy(int64_t value) {
+    struct quantity_text out = { "none" };
+    if (value > 0)
+        (void)snprintf(out.text, sizeof out.text, "0x%04X", (unsigned)value);
+    return out;
+}
+
+static void set_emcy(struct sim_subject subject, int64_t code) {
+    if (code == 0)
+        sim_emcy_clear(subject.node, UINT8_MAX);
+    else
+        sim_emcy_raise_code(subject.node, (uint16_t)code);
+}
+
+static int64_t get_emcy(struct sim_subject subject) {
+    return subject.node->emcy_code;
+}
+
 const struct sim_setting sim_bus_settings[] = {
     { "bitrate", 0, "RATE", "Nodes with another rate are silent", parse_rate, format_rate, set_bitrate, get_bitrate },
     { "loss", 0, "SHARE", "Frames that nobody receives", parse_chance, format_chance, set_loss, get_loss },
@@ -204,6 +276,7 @@ const struct sim_setting sim_bus_settings[] = {
       get_all_cuts },
     { "power-cut-for", 0, "TIME|never", "When their power returns", parse_outage, format_time, set_all_outages,
       get_all_outages },
+    { "sync", 0, "TIME|off", "The period of a master's SYNC", parse_sync, format_sync, set_sync, get_sync },
     { 0 },
 };
 
@@ -219,5 +292,8 @@ const struct sim_setting sim_node_settings[] = {
     { "boot-up", 0, "standard|legacy|none", "Its boot-up message", NULL, NULL, set_boot_up, get_boot_up },
     { "missing-object", 0, "abort|silent", "Its answer for an object that it lacks", NULL, NULL, set_missing_object,
       get_missing_object },
+    { "ignore-writes", 0, "OBJECT|none", "It confirms writes to this object, and drops them", parse_ignored,
+      format_ignored, set_ignored, get_ignored },
+    { "emcy", 0, "CODE|none", "Raises this error, or ends all", parse_emcy, format_emcy, set_emcy, get_emcy },
     { 0 },
 };

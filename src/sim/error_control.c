@@ -5,7 +5,7 @@
 #include "sim/values.h"
 
 enum { GUARD_TIME = 0x100C, LIFE_TIME_FACTOR = 0x100D, GUARD_COB_ID = 0x100E, HEARTBEAT_TIME = 0x1017 };
-enum { EMCY_LIFE_GUARD = 0x8130, GENERIC_ERROR = 0x01, COMMUNICATION_ERROR = 0x10 };
+enum { EMCY_LIFE_GUARD = 0x8130 };
 
 static uint32_t setting(const struct sim_node *node, unsigned index) {
     return (uint32_t)sim_number_get(node, object_at(index, 0));
@@ -62,8 +62,7 @@ static uint64_t guard_life(struct sim_node *node) {
     if (is_on && node->model->life_guarding_event)
         node->model->life_guarding_event(node);
     else if (is_on)
-        sim_emcy_raise(
-            node, &(struct sim_emcy){ .code = EMCY_LIFE_GUARD, .register_bits = GENERIC_ERROR | COMMUNICATION_ERROR });
+        sim_emcy_raise_code(node, EMCY_LIFE_GUARD);
     return SIM_NEVER;
 }
 

@@ -4,6 +4,8 @@
 #include "base/output.h"
 #include "base/quantity.h"
 #include "base/text.h"
+#include "sim/eds/description.h"
+#include "sim/eds/model.h"
 #include "sim/folder_state.h"
 
 #include <errno.h>
@@ -93,6 +95,7 @@ void sim_folder_free(struct sim_folder *folder) {
         return;
     for (size_t i = 0; i < folder->node_count; i++)
         sim_node_free(folder->nodes[i]);
+    sim_network_detach(&folder->sync.port);
     if (folder->lock_fd >= 0)
         close(folder->lock_fd);
     free(folder);
@@ -181,7 +184,13 @@ static bool parse_spec(const char *text, struct sim_node_spec *spec, struct err 
     char *name = strndup(text, (size_t)(at - text));
     if (!name)
         return err_no_memory(err);
-    *spec = (struct sim_node_spec){ .model = sim_model_find(name, err), .id = (uint8_t)id };
+    *spec = (struct sim_node_spec){ .id = (uint8_t)id };
+    if (!text_has_suffix_nocase(name, ".eds") && !text_has_suffix_nocase(name, ".dcf"))
+        spec->model = sim_model_find(name, err);
+    else if (sim_description_check(name, err))
+        *spec = (struct sim_node_spec){
+            .model = &sim_eds_model, .id = (uint8_t)id, .file = text, .file_length = strlen(name)
+        };
     free(name);
     return spec->model != NULL;
 }
@@ -242,7 +251,8 @@ bool sim_folder_check_setup(const char *path, const struct sim_setup *setup, str
 }
 
 static bool add_node(struct sim_folder *folder, const struct sim_node_spec *spec, const char *label, struct err *err) {
-    struct sim_node *node = sim_node_new(&folder->network, spec->model, err);
+    struct sim_node *node =
+        spec->file ? sim_description_import(folder, spec, err) : sim_node_new(&folder->network, spec->model, err);
     if (!node)
         return false;
     folder->nodes[folder->node_count++] = node;

@@ -3,6 +3,7 @@
 
 #include "base/job.h"
 #include "sim/node.h"
+#include "sim/sync_source.h"
 
 #include <limits.h>
 
@@ -16,11 +17,14 @@ struct sim_folder {
     struct sim_network network;
     struct sim_node *nodes[SIM_NODES_MAX];
     size_t node_count;
+    struct sim_sync_source sync;
 };
 
 struct sim_node_spec {
     const struct sim_model *model;
     uint8_t id;
+    const char *file; /* an EDS or DCF, or NULL. Borrowed, and not terminated */
+    size_t file_length;
 };
 
 struct sim_setup {
@@ -30,7 +34,7 @@ struct sim_setup {
     int64_t start_civil_us;
 };
 
-/* Each is MODEL@NODE. `specs` has room for SIM_NODES_MAX. */
+/* Each is MODEL@NODE or FILE@NODE, and outlives its spec. `specs` has room for SIM_NODES_MAX. */
 bool sim_node_specs_parse(const char *const *texts, size_t count, struct sim_node_spec *specs, struct err *err);
 
 /* Whether sim_folder_create would go ahead. ERR_INPUT if it would overwrite a network or an image. */

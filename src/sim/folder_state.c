@@ -3,6 +3,7 @@
 #include "base/input.h"
 #include "base/output.h"
 #include "base/text.h"
+#include "sim/eds/description.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -30,6 +31,7 @@ static void bus_state(struct sim_folder *folder, struct sim_state state) {
         sim_state_reject(state, "bitrate");
     network->civil_offset_us = (int64_t)sim_state_time(state, "origin_us", (uint64_t)network->civil_offset_us);
     network->now_us = sim_state_time(state, "now_us", network->now_us);
+    sim_sync_source_state(&folder->sync, network, state);
 }
 
 /* A sender is saved as its place among the nodes, from 1; 0 is a host. */
@@ -72,14 +74,26 @@ static bool label_is_sound(const struct sim_folder *folder, const char *label) {
     return *label && strlen(label) < sizeof folder->nodes[0]->label && label[strspn(label, "0123456789-")] == '\0';
 }
 
+static struct sim_node *new_node(struct sim_folder *folder, struct sim_state state) {
+    const char *description = sim_state_text(state, "description", "");
+    if (*description) {
+        struct err cause;
+        struct sim_node *node = sim_description_open(folder, description, &cause);
+        if (!node)
+            *state.err = cause;
+        return node;
+    }
+    const struct sim_model *model = sim_model_find(sim_state_text(state, "model", ""), state.err);
+    return model ? sim_node_new(&folder->network, model, state.err) : NULL;
+}
+
 static void load_node(struct sim_folder *folder, struct sim_state state) {
     const char *label = state.json->string;
     if (!cJSON_IsObject(state.json) || !label_is_sound(folder, label) || folder->node_count == SIM_NODES_MAX) {
         sim_state_reject(state, "nodes");
         return;
     }
-    const struct sim_model *model = sim_model_find(sim_state_text(state, "model", ""), state.err);
-    struct sim_node *node = model ? sim_node_new(&folder->network, model, state.err) : NULL;
+    struct sim_node *node = new_node(folder, state);
     if (node) {
         folder->nodes[folder->node_count++] = node;
         text_copy(node->label, sizeof node->label, label);
@@ -129,6 +143,7 @@ bool sim_folder_write_state(struct sim_folder *folder, const char *path, struct 
     for (size_t i = 0; i < folder->node_count; i++) {
         const struct sim_state node = sim_state_child(nodes, folder->nodes[i]->label);
         sim_state_text(node, "model", folder->nodes[i]->model->name);
+        sim_state_text(node, "description", folder->nodes[i]->description);
         sim_node_state(folder->nodes[i], node);
     }
     faults_state(folder, state);

@@ -25,12 +25,23 @@ struct sim_service {
     uint64_t (*advance)(struct sim_node *node);
     void (*reset)(struct sim_node *node, enum sim_reset kind);
     void (*state)(struct sim_node *node, struct sim_state state);
+
+    /* A write from the bus passes these in order, after access, size and limits. The first two see only numbers. */
+    enum sdo_abort (*check)(const struct sim_node *node, const struct dictionary_entry *entry, uint64_t number);
+    /* True if the write was a command, which it has carried out. The object then keeps its value. */
+    bool (*obey)(struct sim_node *node, const struct dictionary_entry *entry, uint64_t number);
+    void (*written)(struct sim_node *node, const struct dictionary_entry *entry, bool changed);
 };
 
 struct sim_model {
     const char *name;
     uint64_t boot_us;
     bool has_block_transfer;
+    bool accepts_defaults;     /* an object's default can be written even where it breaks the object's limits */
+    bool objects_are_settable; /* `sim set` takes OBJECT=VALUE, which goes past the `write` hook */
+    /* The optional services that it has, ending with NULL: see store.h, sync.h, pdo.h, heartbeat_consumer.h and emcy.h.
+     * They run in this order, after those that every node has and before its own. */
+    const struct sim_service *const *services;
     struct sim_service service;
 
     /* Fills node->dictionary, and may set node->device. */
@@ -65,6 +76,18 @@ struct sim_model {
     size_t (*size_of)(const struct sim_node *node, const struct dictionary_entry *entry);
     /* The guard requests have stopped. Stands in for the EMCY 8130. */
     void (*life_guarding_event)(struct sim_node *node);
+    /* A heartbeat that 1016 watches has stopped, or is back. Stands in for sim_communication_error and its end. */
+    void (*heartbeat_event)(struct sim_node *node, uint8_t producer, bool is_lost);
+    /* SYNC has stayed away for 1.5 times 1006, or is back. Stands in for the EMCY 8100 and its end. */
+    void (*sync_event)(struct sim_node *node, bool is_lost);
+
+    /* These take a PDO's number, from 0. The mapped objects are about to be read, or have all been written. */
+    void (*before_tpdo)(struct sim_node *node, unsigned number);
+    void (*after_rpdo)(struct sim_node *node, unsigned number);
+    /* An RPDO is shorter than its mapping, and is dropped. Stands in for the EMCY 8210. */
+    void (*short_rpdo)(struct sim_node *node, unsigned number);
+    bool starts_quietly;    /* event-driven TPDOs wait for an event, rather than go out once when they come on */
+    bool changes_live_pdos; /* identifiers, inhibit times and mappings may change while a PDO is on */
 };
 
 /* In any letter case. ERR_INPUT lists the models. */

@@ -19,6 +19,7 @@ const struct sim_model *sim_model_find(const char *name, struct err *err) {
         buffer_printf(&known, "%s%s", i > 0 ? ", " : "", models[i]->name);
     err_format(err, ERR_INPUT, "there is no model \"%s\"; the models are: %s", text_shown(name).text,
                buffer_text(&known));
+    err_extend(err, "The name of a file that ends in .eds or .dcf makes a node from that file.");
     buffer_free(&known);
     return NULL;
 }

@@ -11,6 +11,10 @@
 #define SIM_OUTBOX_FRAMES 256 /* holds an SDO block */
 #define SIM_DEFAULT_BITRATE 125000
 
+static inline uint64_t sim_earlier(uint64_t a_us, uint64_t b_us) {
+    return a_us < b_us ? a_us : b_us;
+}
+
 struct sim_port;
 
 struct sim_port_ops {

@@ -13,10 +13,13 @@
 static const struct sim_service *const common_services[] = { &sim_values_service, &sim_sdo_service, &sim_emcy_service,
                                                              &sim_error_control_service };
 
-#define SERVICE_COUNT (COUNT_OF(common_services) + 1)
-
-static const struct sim_service *service_at(const struct sim_node *node, size_t position) {
-    return position < COUNT_OF(common_services) ? common_services[position] : &node->model->service;
+static void list_services(struct sim_node *node) {
+    for (size_t i = 0; i < COUNT_OF(common_services); i++)
+        node->services[node->service_count++] = common_services[i];
+    const struct sim_service *const *optional = node->model->services;
+    while (optional && *optional && node->service_count < SIM_SERVICES_MAX - 1)
+        node->services[node->service_count++] = *optional++;
+    node->services[node->service_count++] = &node->model->service;
 }
 
 void sim_node_send(struct sim_node *node, const struct frame *frame) {
@@ -29,9 +32,9 @@ void sim_node_reset(struct sim_node *node, enum sim_reset kind) {
     node->nmt = NMT_BOOTING;
     node->boot_end_us =
         sim_node_now_us(node) + (kind == SIM_RESET_COMMUNICATION ? COMMUNICATION_RESET_US : node->model->boot_us);
-    for (size_t i = 0; i < SERVICE_COUNT; i++)
-        if (service_at(node, i)->reset)
-            service_at(node, i)->reset(node, kind);
+    for (size_t i = 0; i < node->service_count; i++)
+        if (node->services[i]->reset)
+            node->services[i]->reset(node, kind);
 }
 
 static void finish_boot(struct sim_node *node) {
@@ -89,13 +92,14 @@ void sim_node_advance(struct sim_node *node) {
     if (node->nmt == NMT_BOOTING && node->boot_end_us <= sim_node_now_us(node))
         finish_boot(node);
     uint64_t wake_us = node->nmt == NMT_BOOTING ? node->boot_end_us : SIM_NEVER;
-    for (size_t i = 0; i < SERVICE_COUNT; i++) {
-        const struct sim_service *service = service_at(node, i);
+    for (size_t i = 0; i < node->service_count; i++) {
+        const struct sim_service *service = node->services[i];
         const uint64_t due_us = service->advance ? service->advance(node) : SIM_NEVER;
         if (due_us < wake_us)
             wake_us = due_us;
     }
-    node->port.wake_us = wake_us;
+    /* The model runs last, and may have given a PDO an event. */
+    node->port.wake_us = node->pdos.has_new_event ? sim_node_now_us(node) + 1 : wake_us;
 }
 
 static void obey_nmt(struct sim_node *node, const struct frame *frame) {
@@ -129,9 +133,9 @@ static void on_frame(struct sim_port *port, const struct frame *frame) {
     if (frame_is(frame, COB_NMT)) {
         obey_nmt(node, frame);
     } else {
-        for (size_t i = 0; i < SERVICE_COUNT; i++)
-            if (service_at(node, i)->receive)
-                service_at(node, i)->receive(node, frame);
+        for (size_t i = 0; i < node->service_count; i++)
+            if (node->services[i]->receive)
+                node->services[i]->receive(node, frame);
     }
     sim_node_advance(node);
 }
@@ -141,15 +145,24 @@ static void on_wake(struct sim_port *port) {
 }
 
 struct sim_node *sim_node_new(struct sim_network *network, const struct sim_model *model, struct err *err) {
+    return sim_node_new_with(network, model, (struct dictionary){ 0 }, err);
+}
+
+struct sim_node *sim_node_new_with(struct sim_network *network, const struct sim_model *model,
+                                   struct dictionary dictionary, struct err *err) {
     static const struct sim_port_ops ops = { .receive = on_frame, .wake = on_wake };
     struct sim_node *node = calloc(1, sizeof *node);
     if (!node) {
+        dictionary_free(&dictionary);
         (void)err_no_memory(err);
         return NULL;
     }
     node->model = model;
+    node->dictionary = dictionary;
+    list_services(node);
     node->delay_us = SIM_DEFAULT_DELAY_US;
-    if (sim_network_attach(network, &node->port, &ops, err) && model->init(node, err) && sim_values_init(node, err)) {
+    if (sim_network_attach(network, &node->port, &ops, err) && model->init(node, err) && sim_values_init(node, err) &&
+        sim_pdos_init(node, err)) {
         node->port.is_node = true;
         return node;
     }
@@ -162,7 +175,9 @@ void sim_node_free(struct sim_node *node) {
         return;
     if (node->model->free)
         node->model->free(node);
-    buffer_free(&node->sdo.data);
+    for (size_t i = 0; i < SIM_SDO_CHANNELS; i++)
+        buffer_free(&node->sdo_channels[i].data);
+    free(node->pdos.items);
     sim_values_free(node);
     dictionary_free(&node->dictionary);
     sim_network_detach(&node->port);
@@ -229,13 +244,14 @@ void sim_node_state(struct sim_node *node, struct sim_state state) {
         (enum sim_answer_size)sim_state_number(state, "answer_size", node->answer_size, SIM_ANSWER_FOUR);
     node->boot_up = (enum sim_boot_up)sim_state_number(state, "boot_up", node->boot_up, SIM_BOOT_UP_NONE);
     node->silent_if_missing = sim_state_flag(state, "silent_if_missing", node->silent_if_missing);
+    node->ignored_key = (uint32_t)sim_state_number(state, "ignored_key", node->ignored_key, UINT32_C(1) << 24);
 
     const struct sim_state outbox = sim_state_child(state, "outbox");
     outbox_state(&node->port.outbox, outbox);
     sim_state_end(state, outbox);
 
-    for (size_t i = 0; i < SERVICE_COUNT; i++) {
-        const struct sim_service *service = service_at(node, i);
+    for (size_t i = 0; i < node->service_count; i++) {
+        const struct sim_service *service = node->services[i];
         if (!service->state)
             continue;
         const struct sim_state child = sim_state_child(state, service->name);

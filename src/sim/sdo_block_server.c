@@ -35,7 +35,9 @@ enum {
 };
 
 static struct frame answer_frame(const struct sim_node *node, size_t command) {
-    return (struct frame){ .id = (uint32_t)COB_SDO_ANSWER + node->id, .length = 8, .data = { (uint8_t)command } };
+    struct frame frame = sim_sdo_answer(node);
+    frame.data[0] = (uint8_t)command;
+    return frame;
 }
 
 static enum sdo_abort answer(struct sim_node *node, size_t command, uint64_t rest) {
@@ -46,7 +48,7 @@ static enum sdo_abort answer(struct sim_node *node, size_t command, uint64_t res
 }
 
 static enum sdo_abort accept(struct sim_node *node, size_t command, uint64_t field) {
-    return answer(node, command, node->sdo.object.index | (uint64_t)node->sdo.object.sub << 16 | field << 24);
+    return answer(node, command, node->sdo->object.index | (uint64_t)node->sdo->object.sub << 16 | field << 24);
 }
 
 static bool is_block_size(unsigned size) {
@@ -54,7 +56,7 @@ static bool is_block_size(unsigned size) {
 }
 
 enum sdo_abort sim_block_initiate_download(struct sim_node *node, const uint8_t *request) {
-    struct sim_sdo_server *server = &node->sdo;
+    struct sim_sdo_server *server = node->sdo;
     struct sim_size_range range;
     enum sdo_abort refusal = sim_object_write_sizes(node, server->object, &range);
     server->size_given = (request[0] & WITH_SIZE) != 0;
@@ -69,7 +71,7 @@ enum sdo_abort sim_block_initiate_download(struct sim_node *node, const uint8_t 
 }
 
 static enum sdo_abort keep_segment(struct sim_node *node, const uint8_t *segment) {
-    struct sim_sdo_server *server = &node->sdo;
+    struct sim_sdo_server *server = node->sdo;
     struct sim_size_range range;
     const enum sdo_abort refusal = sim_object_write_sizes(node, server->object, &range);
     if (refusal != SDO_OK)
@@ -85,7 +87,7 @@ static enum sdo_abort keep_segment(struct sim_node *node, const uint8_t *segment
 }
 
 static enum sdo_abort receive_segment(struct sim_node *node, const uint8_t *segment) {
-    struct sim_sdo_server *server = &node->sdo;
+    struct sim_sdo_server *server = node->sdo;
     const int number = segment[0] & NUMBER_MASK;
     if (number == 0)
         return SDO_ABORT_SEQUENCE;
@@ -110,7 +112,7 @@ static enum sdo_abort check_download(const struct sim_sdo_server *server, const 
 }
 
 static enum sdo_abort end_download(struct sim_node *node, const uint8_t *request) {
-    struct sim_sdo_server *server = &node->sdo;
+    struct sim_sdo_server *server = node->sdo;
     const size_t size = server->data.size - (size_t)(request[0] >> 2 & 7);
     enum sdo_abort refusal = check_download(server, request, size);
     if (refusal != SDO_OK)
@@ -121,7 +123,7 @@ static enum sdo_abort end_download(struct sim_node *node, const uint8_t *request
 }
 
 enum sdo_abort sim_block_initiate_upload(struct sim_node *node, const uint8_t *request) {
-    struct sim_sdo_server *server = &node->sdo;
+    struct sim_sdo_server *server = node->sdo;
     if (!is_block_size(request[4]))
         return SDO_ABORT_BLOCK_SIZE;
     const enum sdo_abort refusal = sim_object_read(node, server->object, &server->data);
@@ -143,7 +145,7 @@ static bool has_sent_all(const struct sim_sdo_server *server) {
 }
 
 uint64_t sim_block_advance(struct sim_node *node) {
-    struct sim_sdo_server *server = &node->sdo;
+    struct sim_sdo_server *server = node->sdo;
     while (server->phase == SIM_SDO_SENDING_BLOCKS && sim_node_communicates(node) &&
            server->sequence < server->block_size && !has_sent_all(server)) {
         if (node->port.outbox.count >= QUEUED_MAX)
@@ -160,7 +162,7 @@ uint64_t sim_block_advance(struct sim_node *node) {
 }
 
 static enum sdo_abort upload_received(struct sim_node *node, const uint8_t *request) {
-    struct sim_sdo_server *server = &node->sdo;
+    struct sim_sdo_server *server = node->sdo;
     if (request[1] > server->sequence)
         return SDO_ABORT_SEQUENCE;
     server->sequence = request[1];
@@ -195,7 +197,7 @@ bool sim_block_expects(const struct sim_sdo_server *server, const uint8_t *reque
 }
 
 enum sdo_abort sim_block_continue(struct sim_node *node, const uint8_t *request) {
-    struct sim_sdo_server *server = &node->sdo;
+    struct sim_sdo_server *server = node->sdo;
     switch (server->phase) {
     case SIM_SDO_RECEIVING_BLOCKS:
         return receive_segment(node, request);

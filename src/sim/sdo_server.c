@@ -2,7 +2,9 @@
 
 #include "base/bytes.h"
 #include "sim/access.h"
+#include "sim/cob_id.h"
 #include "sim/sdo_block_server.h"
+#include "sim/values.h"
 
 #include <string.h>
 
@@ -31,6 +33,28 @@ enum {
     SEGMENT_BYTES = 7,
 };
 
+enum { SECOND_CHANNEL = 0x1201, SUB_REQUEST = 1, SUB_ANSWER = 2 };
+
+static uint32_t second_cob_id(const struct sim_node *node, unsigned sub) {
+    return (uint32_t)sim_number_or(node, object_at(SECOND_CHANNEL, sub), COB_ID_INVALID);
+}
+
+struct frame sim_sdo_answer(const struct sim_node *node) {
+    return sim_cob_id_frame(
+        node->sdo == node->sdo_channels ? (uint32_t)COB_SDO_ANSWER + node->id : second_cob_id(node, SUB_ANSWER), 8);
+}
+
+/* NULL if the frame is no request to this node. */
+static struct sim_sdo_server *channel_for(struct sim_node *node, const struct frame *frame) {
+    if (frame->length != 8 || frame->remote || !sim_node_communicates(node))
+        return NULL;
+    if (frame_is(frame, (uint32_t)COB_SDO_REQUEST + node->id))
+        return &node->sdo_channels[0];
+    const uint32_t request = second_cob_id(node, SUB_REQUEST);
+    const bool matches = !(request & COB_ID_INVALID) && cob_id_matches(request, frame);
+    return matches && !(second_cob_id(node, SUB_ANSWER) & COB_ID_INVALID) ? &node->sdo_channels[1] : NULL;
+}
+
 static void end_transfer(struct sim_sdo_server *server) {
     buffer_free(&server->data);
     *server = (struct sim_sdo_server){ 0 };
@@ -43,7 +67,7 @@ static void put_header(uint8_t *answer, size_t command, struct object object) {
 }
 
 static enum sdo_abort initiate_upload(struct sim_node *node, uint8_t *answer) {
-    struct sim_sdo_server *server = &node->sdo;
+    struct sim_sdo_server *server = node->sdo;
     const enum sdo_abort refusal = sim_object_read(node, server->object, &server->data);
     if (refusal != SDO_OK)
         return refusal;
@@ -63,7 +87,7 @@ static enum sdo_abort initiate_upload(struct sim_node *node, uint8_t *answer) {
 }
 
 static enum sdo_abort initiate_download(struct sim_node *node, const uint8_t *request, uint8_t *answer) {
-    struct sim_sdo_server *server = &node->sdo;
+    struct sim_sdo_server *server = node->sdo;
     struct sim_size_range range;
     const enum sdo_abort refusal = sim_object_write_sizes(node, server->object, &range);
     if (refusal != SDO_OK)
@@ -108,7 +132,7 @@ static enum sdo_abort upload_segment(struct sim_sdo_server *server, const uint8_
 }
 
 static enum sdo_abort download_segment(struct sim_node *node, const uint8_t *request, uint8_t *answer) {
-    struct sim_sdo_server *server = &node->sdo;
+    struct sim_sdo_server *server = node->sdo;
     struct sim_size_range range = { 0 };
     enum sdo_abort refusal = accept_segment(server, SIM_SDO_DOWNLOADING, request[0]);
     if (refusal == SDO_OK)
@@ -137,10 +161,10 @@ static void begin_transfer(struct sim_sdo_server *server, const uint8_t *request
 static enum sdo_abort serve_normal(struct sim_node *node, const uint8_t *request, uint8_t *answer) {
     const int kind = request[0] >> 5;
     if (kind == UPLOAD_SEGMENT)
-        return upload_segment(&node->sdo, request, answer);
+        return upload_segment(node->sdo, request, answer);
     if (kind == DOWNLOAD_SEGMENT)
         return download_segment(node, request, answer);
-    begin_transfer(&node->sdo, request);
+    begin_transfer(node->sdo, request);
     if (kind == INITIATE_UPLOAD)
         return initiate_upload(node, answer);
     return kind == INITIATE_DOWNLOAD ? initiate_download(node, request, answer) : SDO_ABORT_COMMAND;
@@ -149,20 +173,20 @@ static enum sdo_abort serve_normal(struct sim_node *node, const uint8_t *request
 /* Sends any answer but a refusal. */
 static enum sdo_abort serve(struct sim_node *node, const uint8_t *request) {
     const int kind = request[0] >> 5;
-    if (sim_block_expects(&node->sdo, request))
+    if (sim_block_expects(node->sdo, request))
         return sim_block_continue(node, request);
     if (kind == CLIENT_ABORT) {
-        end_transfer(&node->sdo);
+        end_transfer(node->sdo);
         return SDO_OK;
     }
     if (node->model->has_block_transfer && !node->declines_blocks && (kind == BLOCK_UPLOAD || kind == BLOCK_DOWNLOAD)) {
         if (request[0] & (kind == BLOCK_UPLOAD ? 3 : 1)) /* a later step, which names no object */
             return SDO_ABORT_COMMAND;
-        begin_transfer(&node->sdo, request);
+        begin_transfer(node->sdo, request);
         return kind == BLOCK_UPLOAD ? sim_block_initiate_upload(node, request)
                                     : sim_block_initiate_download(node, request);
     }
-    struct frame answer = { .id = (uint32_t)COB_SDO_ANSWER + node->id, .length = 8 };
+    struct frame answer = sim_sdo_answer(node);
     const enum sdo_abort refusal = serve_normal(node, request, answer.data);
     if (refusal == SDO_OK)
         sim_node_send(node, &answer);
@@ -170,27 +194,37 @@ static enum sdo_abort serve(struct sim_node *node, const uint8_t *request) {
 }
 
 static void receive(struct sim_node *node, const struct frame *frame) {
-    if (!frame_is(frame, (uint32_t)COB_SDO_REQUEST + node->id) || frame->length != 8 || !sim_node_communicates(node))
+    node->sdo = channel_for(node, frame);
+    if (!node->sdo)
         return;
     const enum sdo_abort refusal = serve(node, frame->data);
     const bool is_missing = refusal == SDO_ABORT_NO_OBJECT || refusal == SDO_ABORT_NO_SUB_INDEX;
     if (refusal != SDO_OK && !(is_missing && node->silent_if_missing)) {
-        struct frame abort = { .id = (uint32_t)COB_SDO_ANSWER + node->id, .length = 8 };
-        put_header(abort.data, ANSWER_ABORT, node->sdo.object);
+        struct frame abort = sim_sdo_answer(node);
+        put_header(abort.data, ANSWER_ABORT, node->sdo->object);
         le_put(abort.data + 4, 4, refusal);
         sim_node_send(node, &abort);
     }
-    if (refusal != SDO_OK || node->sdo.phase == SIM_SDO_IDLE)
-        end_transfer(&node->sdo);
+    if (refusal != SDO_OK || node->sdo->phase == SIM_SDO_IDLE)
+        end_transfer(node->sdo);
 }
 
 static void reset(struct sim_node *node, enum sim_reset kind) {
     (void)kind;
-    end_transfer(&node->sdo);
+    for (size_t i = 0; i < SIM_SDO_CHANNELS; i++)
+        end_transfer(&node->sdo_channels[i]);
 }
 
-static void server_state(struct sim_node *node, struct sim_state state) {
-    struct sim_sdo_server *server = &node->sdo;
+static uint64_t advance(struct sim_node *node) {
+    uint64_t wake_us = SIM_NEVER;
+    for (size_t i = 0; i < SIM_SDO_CHANNELS; i++) {
+        node->sdo = &node->sdo_channels[i];
+        wake_us = sim_earlier(wake_us, sim_block_advance(node));
+    }
+    return wake_us;
+}
+
+static void channel_state(struct sim_sdo_server *server, struct sim_state state) {
     server->phase = (enum sim_sdo_phase)sim_state_number(state, "phase", server->phase, SIM_SDO_SENT_BLOCKS);
     if (server->phase == SIM_SDO_IDLE)
         return;
@@ -204,6 +238,13 @@ static void server_state(struct sim_node *node, struct sim_state state) {
     sim_block_state(server, state);
 }
 
+static void server_state(struct sim_node *node, struct sim_state state) {
+    channel_state(&node->sdo_channels[0], state);
+    const struct sim_state second = sim_state_child(state, "second");
+    channel_state(&node->sdo_channels[1], second);
+    sim_state_end(state, second);
+}
+
 const struct sim_service sim_sdo_service = {
-    .name = "sdo", .receive = receive, .advance = sim_block_advance, .reset = reset, .state = server_state
+    .name = "sdo", .receive = receive, .advance = advance, .reset = reset, .state = server_state
 };

@@ -3,6 +3,9 @@
 
 #include "sim/model.h"
 
+/* The default channel, and a second one in a node that has 1201. */
+#define SIM_SDO_CHANNELS 2
+
 /* Fills the bytes of an answer that mean nothing, in a node that is set not to clear them. */
 #define SIM_RUBBISH 0xA5
 
@@ -34,3 +37,6 @@ struct sim_sdo_server {
 };
 
 extern const struct sim_service sim_sdo_service;
+
+/* Eight zeros on the identifier of the channel that is being served. */
+struct frame sim_sdo_answer(const struct sim_node *node);

@@ -1,12 +1,13 @@
 #include "sim/settings.h"
 
 #include "base/text.h"
+#include "sim/access.h"
 #include "sim/folder.h"
+#include "sim/values.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
-
-#define ASSIGNMENT_MAX 200
 
 /* Counts `position` down by the keys that it passes. */
 static bool find_in_table(const struct sim_setting *table, size_t *position, struct sim_key *key) {
@@ -97,16 +98,66 @@ static bool find_key(struct sim_subject subject, char *name, struct sim_key *key
     return report_unknown_key(subject, name, err);
 }
 
+static bool parse_object_change(struct sim_subject subject, const char *name, const char *text,
+                                struct sim_change *change, struct err *err) {
+    struct object object;
+    if (!object_parse(name, &object, err))
+        return false;
+    if (!subject.node->model->objects_are_settable)
+        return err_set(err, ERR_INPUT, "the objects of a %s cannot be set here; use `canmem sdo write`",
+                       subject.node->model->name);
+    change->key.subject = subject;
+    text_copy(change->key.name, sizeof change->key.name, object_format(object).text);
+    change->entry = dictionary_find(&subject.node->dictionary, object);
+    if (!change->entry)
+        return err_set(err, ERR_INPUT, "node %d has no object %s", subject.node->id, change->key.name);
+    struct buffer bytes = { 0 };
+    const bool ok = value_parse(change->entry->type, text, &bytes, err);
+    change->size = bytes.size; /* no more than the text has characters, or 8 */
+    memcpy(change->bytes, buffer_text(&bytes), bytes.size);
+    buffer_free(&bytes);
+    return ok || err_wrap(err, "%s", change->key.name);
+}
+
+bool sim_change_format(const struct sim_change *change, struct buffer *text) {
+    return change->entry ? value_format(change->entry->type, change->bytes, change->size, false, text)
+                         : buffer_append_text(text, sim_key_format(&change->key, change->value).text);
+}
+
+bool sim_change_format_present(const struct sim_change *change, struct buffer *text) {
+    if (!change->entry)
+        return buffer_append_text(text, sim_key_text(&change->key).text);
+    struct buffer bytes = { 0 };
+    const bool ok = sim_value_get(change->key.subject.node, change->entry, &bytes) == SDO_OK &&
+                    value_format(change->entry->type, bytes.data, bytes.size, false, text);
+    buffer_free(&bytes);
+    return ok;
+}
+
+static void apply(struct sim_folder *folder, const struct sim_change *change) {
+    if (!change->entry) {
+        change->key.setting->set(change->key.subject, change->value);
+    } else if (sim_object_set(change->key.subject.node, change->entry, change->bytes, change->size) != SDO_OK) {
+        struct err cause;
+        (void)err_no_memory(&cause);
+        sim_network_fail(&folder->network, &cause);
+    }
+}
+
 bool sim_change_parse(struct sim_subject subject, const char *text, struct sim_change *change, struct err *err) {
-    char copy[ASSIGNMENT_MAX + 1];
+    char copy[SIM_ASSIGNMENT_MAX + 1];
     if (!text_copy(copy, sizeof copy, text))
-        return err_set(err, ERR_INPUT, "a KEY=VALUE has at most %d characters", ASSIGNMENT_MAX);
+        return err_set(err, ERR_INPUT, "a KEY=VALUE has at most %d characters", SIM_ASSIGNMENT_MAX);
     char *equals = strchr(copy, '=');
     if (!equals)
         return err_set(err, ERR_INPUT, "\"%s\" is not KEY=VALUE; give no KEY to see the settings",
                        text_shown(text).text);
     *equals = '\0';
-    if (!find_key(subject, text_trim(copy), &change->key, err))
+    *change = (struct sim_change){ 0 };
+    char *name = text_trim(copy);
+    if (subject.node && (isdigit((unsigned char)*name) || strchr(name, ':')))
+        return parse_object_change(subject, name, text_trim(equals + 1), change, err);
+    if (!find_key(subject, name, &change->key, err))
         return false;
     return parse_value(change->key.setting, text_trim(equals + 1), &change->value, err) ||
            err_wrap(err, "%s", change->key.name);
@@ -118,7 +169,7 @@ void sim_changes_apply(struct sim_folder *folder, const struct sim_change *chang
     for (size_t i = 0; i < node_count; i++)
         was_off[i] = folder->nodes[i]->is_off;
     for (size_t i = 0; i < count; i++)
-        changes[i].key.setting->set(changes[i].key.subject, changes[i].value);
+        apply(folder, &changes[i]);
     bool any_switched_on = false;
     for (size_t i = 0; i < node_count; i++) {
         sim_node_advance(folder->nodes[i]);

@@ -17,7 +17,8 @@ static struct sim_value *slot_of(const struct sim_node *node, const struct dicti
 
 bool sim_values_init(struct sim_node *node, struct err *err) {
     node->values = calloc(node->dictionary.count + 1, sizeof *node->values);
-    return (node->values && !node->dictionary.failed) || err_no_memory(err);
+    node->stored = calloc(node->dictionary.count + 1, sizeof *node->stored);
+    return (node->values && node->stored && !node->dictionary.failed) || err_no_memory(err);
 }
 
 void sim_values_restore_defaults(struct sim_node *node) {
@@ -30,7 +31,42 @@ void sim_values_restore_defaults(struct sim_node *node) {
 void sim_values_free(struct sim_node *node) {
     if (node->values)
         sim_values_restore_defaults(node);
+    for (size_t i = 0; node->stored && i < node->dictionary.count; i++)
+        buffer_free(&node->stored[i].bytes);
     free(node->values);
+    free(node->stored);
+}
+
+static struct sim_value *stored_slot_of(const struct sim_node *node, const struct dictionary_entry *entry) {
+    return &node->stored[entry - node->dictionary.entries];
+}
+
+static void copy_value(const struct sim_node *node, struct sim_value *to, const struct sim_value *from) {
+    buffer_free(&to->bytes);
+    to->differs = from->differs;
+    to->number = from->number;
+    if (from->bytes.size > 0 && !buffer_append(&to->bytes, from->bytes.data, from->bytes.size)) {
+        struct err cause;
+        (void)err_no_memory(&cause);
+        sim_network_fail(node->port.network, &cause);
+    }
+}
+
+void sim_value_store(struct sim_node *node, const struct dictionary_entry *entry) {
+    copy_value(node, stored_slot_of(node, entry), slot_of(node, entry));
+}
+
+void sim_value_recall(struct sim_node *node, const struct dictionary_entry *entry) {
+    copy_value(node, slot_of(node, entry), stored_slot_of(node, entry));
+}
+
+void sim_value_forget(struct sim_node *node, const struct dictionary_entry *entry) {
+    copy_value(node, stored_slot_of(node, entry), &(struct sim_value){ 0 });
+}
+
+bool sim_is_default(const struct sim_node *node, const struct dictionary_entry *entry, uint64_t number) {
+    return number == dictionary_number_for(entry->initial, node->id) ||
+           (entry->configured.given && number == dictionary_number_for(entry->configured, node->id));
 }
 
 static uint64_t number_of(const struct sim_node *node, const struct dictionary_entry *entry) {
@@ -45,8 +81,12 @@ static void set_number(struct sim_node *node, const struct dictionary_entry *ent
 }
 
 uint64_t sim_number_get(const struct sim_node *node, struct object object) {
+    return sim_number_or(node, object, 0);
+}
+
+uint64_t sim_number_or(const struct sim_node *node, struct object object, uint64_t if_missing) {
     const struct dictionary_entry *entry = dictionary_find(&node->dictionary, object);
-    return entry ? number_of(node, entry) : 0;
+    return entry ? number_of(node, entry) : if_missing;
 }
 
 void sim_number_set(struct sim_node *node, struct object object, uint64_t number) {
@@ -128,6 +168,13 @@ static void values_state(struct sim_node *node, struct sim_state state) {
             sim_state_reject(state, sim_values_service.name);
         load_value(node, state, item->string);
     }
+}
+
+void sim_stored_values_state(struct sim_node *node, struct sim_state state) {
+    struct sim_value *present = node->values;
+    node->values = node->stored;
+    values_state(node, state);
+    node->values = present;
 }
 
 const struct sim_service sim_values_service = { .name = "objects", .state = values_state };

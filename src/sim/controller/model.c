@@ -3,6 +3,7 @@
 #include "base/bytes.h"
 #include "base/quantity.h"
 #include "sim/controller/programs.h"
+#include "sim/emcy.h"
 #include "sim/values.h"
 
 #include <stdlib.h>
@@ -84,8 +85,7 @@ static enum sdo_abort write_object(struct sim_node *node, const struct dictionar
         return sim_value_set(node, entry, value, size);
     if (value[0] != 0)
         return SDO_ABORT_VALUE;
-    for (unsigned sub = 0; sub <= HISTORY_LENGTH; sub++)
-        sim_number_set(node, object_at(ERROR_HISTORY, sub), 0);
+    sim_emcy_clear_history(node);
     return SDO_OK;
 }
 
