@@ -22,7 +22,8 @@ def seconds(model: str, keys: dict[str, object], count: int) -> list[float]:
     for node in ids:
         canmem("sim", "set", folder, str(node), "delay=10ms")
     Path("plan.json").write_text(json.dumps({"nodes": [{"node": node, **keys} for node in ids]}))
-    return [bus_stats("-b", f"sim:{folder}", "configure", "plan.json", *more)["elapsed"] for more in ([], ["--check"])]
+    command = ["-b", f"sim:{folder}", "configure", "plan.json"]
+    return [bus_stats(*command)["elapsed"], bus_stats(*command, "--check")["elapsed"]]
 
 
 def compare(report: Report, label: str, model: str, keys: dict[str, object]) -> None:

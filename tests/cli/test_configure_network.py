@@ -171,9 +171,9 @@ def test_rerun_finishes_a_chain_after_a_power_cut(net, share):
 
 
 def test_signal_waits_for_the_writes_and_moves_nothing(net):
-    files = [{"size": 512, "mode": "cyclic", "interval": "1s", "components": [{"type": "INT"}]}]
-    plan = plan_of({"node": 1}, {"node": 2}, {"node": 4, "from_node": 3}, files=files)
-    net("sim", "set", "net", 3, "delay=5ms")
+    mover = {"node": 4, "from_node": 3, "optional": True}
+    plan = plan_of({"node": 1}, {"node": 2}, mover, objects={"1006": 20000}, guarding={"time": "1s", "factor": 2})
+    net("sim", "set", "net", 3, "delay=40ms")
     with served(net) as server:
         with net.start("-b", server.spec, "configure", net.write("p.json", plan), "--trace", "-") as process:
             next(line for line in process.stdout if " 603#2" in line)
