@@ -1,9 +1,8 @@
 #include "base/input.h"
 #include "base/output.h"
-#include "base/text.h"
-#include "cli/cli.h"
+#include "canopen/lookup.h"
 #include "cli/options.h"
-#include "devices/object_type.h"
+#include "cli/sdo_value.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -13,7 +12,6 @@ static const struct cli_option option_type = {
     .value = "TYPE",
     .help = "u8 u16 u32 u64 i8 i16 i32 i64 f32 f64 bool string hex or domain, or an IEC or CiA name for one"
 };
-static const struct cli_option option_hex = { .name = "hex", .help = "Print the value in hexadecimal" };
 static const struct cli_option option_in = { .name = "in", .value = "FILE", .help = "Write the bytes of this file" };
 static const struct cli_option option_block = {
     .name = "block", .help = "Use block transfer, which is quicker for large values, if the device has it"
@@ -22,51 +20,51 @@ static const struct cli_option option_block = {
 /* What one run of either command works on. */
 struct access_job {
     struct sdo_client client;
+    struct known_objects known;
     struct object object;
-    const struct value_type *type; /* NULL while it is unknown */
+    const struct dictionary_entry *entry; /* NULL for raw access, and for an object that is not described */
+    const struct value_type *type;        /* NULL while it is unknown */
     struct buffer data;
 };
 
-static bool parse_target(const struct cli *cli, struct access_job *access, struct err *err) {
+static bool open_client(struct cli *cli, struct access_job *access, struct err *err) {
+    return access->client.bus || cli_client(cli, &access->client, err);
+}
+
+static bool ask_device(struct cli *cli, struct access_job *access, struct err *err) {
+    return access->known.source != KNOWN_NOT_YET ||
+           (open_client(cli, access, err) && known_objects_ask(&access->known, &access->client, err));
+}
+
+/* An index with a type, or with bytes from a file, needs nothing from the device. */
+static bool find_target(struct cli *cli, struct access_job *access, struct err *err) {
+    const char *text = cli->operands[0];
     const char *type = cli_value(cli, &option_type);
+    const struct dictionary_entry *named;
     if (type && !(access->type = value_type_parse(type, err)))
         return err_wrap(err, "--type");
-    return object_parse(cli->operands[0], &access->object, err);
-}
-
-static bool looks_like_text(const struct buffer *data) {
-    const size_t length = strlen(buffer_text(data));
-    for (size_t i = 0; i < data->size; i++)
-        if (i < length ? data->data[i] < 0x20 || data->data[i] >= 0x7F : data->data[i] != 0)
+    if (!cli_known_objects(cli, &access->known, err))
+        return false;
+    if (looks_like_object(text)) {
+        if (!object_parse(text, &access->object, err))
             return false;
-    return data->size == 0 || length >= 3;
-}
-
-static const struct value_type *guess_type(const struct buffer *data) {
-    if (data->size != 4 && looks_like_text(data))
-        return value_type_of(DEFTYPE_STRING);
-    const struct value_type *number = value_type_unsigned(data->size);
-    return number && (data->size <= 4 || data->size == 8) ? number : value_type_of(DEFTYPE_HEX);
-}
-
-static cJSON *json_value(const struct access_job *access, const char *text, bool hex) {
-    const struct value_type *type = access->type;
-    if (type->size == 0 || hex)
-        return cJSON_CreateString(text);
-    if (type->kind == VALUE_BOOL)
-        return cJSON_CreateBool(access->data.data[0] != 0);
-    return strchr(text, 'n') ? cJSON_CreateNull() : cJSON_CreateRaw(text); /* nan and inf; raw keeps all 64 bits */
+    } else {
+        if (!ask_device(cli, access, err) || !dictionary_lookup(&access->known.eds.dictionary, text, &named, err))
+            return false;
+        access->object = named->object;
+    }
+    if (type || (cli_flag(cli, &option_in) && access->known.source == KNOWN_NOT_YET))
+        return true;
+    if (!ask_device(cli, access, err))
+        return false;
+    access->entry = known_object(&access->known, access->object);
+    return known_object_type(&access->known, &access->client, access->entry, &access->type, err);
 }
 
 static bool print_json(const struct cli *cli, const struct access_job *access, const char *text, struct err *err) {
     cJSON *document = cJSON_CreateObject();
     cJSON_AddNumberToObject(document, "node", cli->node);
-    cJSON_AddNumberToObject(document, "index", access->object.index);
-    cJSON_AddNumberToObject(document, "sub", access->object.sub);
-    cJSON_AddStringToObject(document, "type", access->type->name);
-    cJSON_AddNumberToObject(document, "size", (double)access->data.size);
-    if (text)
-        cJSON_AddItemToObject(document, "value", json_value(access, text, cli_flag(cli, &option_hex)));
+    sdo_add_json(document, access->object, access->type, &access->data, text, cli_flag(cli, &option_hex));
     if (cli->dry_run)
         cJSON_AddTrueToObject(document, "dry_run");
     return cli_print_json(document, err);
@@ -86,37 +84,29 @@ static bool print_value(const struct cli *cli, const struct access_job *access, 
 
 static bool read_object(struct cli *cli, struct access_job *access, struct err *err) {
     const char *path = cli_value(cli, &option_output);
-    if (!parse_target(cli, access, err) || !cli_client(cli, &access->client, err) ||
-        (!access->type && !device_object_type(&access->client, access->object, &access->type, err)))
+    if (!find_target(cli, access, err) || !open_client(cli, access, err))
         return false;
     access->client.prefers_blocks = cli_flag(cli, &option_block);
     if (!sdo_upload(&access->client, access->object, access->type, &access->data, err))
         return false;
+    known_object_trim(access->entry, &access->data);
     if (!access->type)
-        access->type = guess_type(&access->data);
+        access->type = sdo_guess_type(&access->data);
     if (!path)
         return print_value(cli, access, "", err);
     return output_write_file(path, OUTPUT_CACHED, access->data.data, access->data.size, err) &&
            (!cli->json || strcmp(path, "-") == 0 || print_json(cli, access, NULL, err));
 }
 
-static bool find_type_to_write(struct cli *cli, struct access_job *access, struct err *err) {
-    if (!cli_client(cli, &access->client, err) ||
-        !device_object_type(&access->client, access->object, &access->type, err))
-        return false;
-    /* The size alone would not do: 5 as an integer and 5 as a REAL are different bytes. */
-    return access->type || err_set(err, ERR_INPUT, "the type of %s on node %u is unknown; give --type",
-                                   object_format(access->object).text, cli->node);
-}
-
 static bool load_value(struct cli *cli, struct access_job *access, struct err *err) {
     const char *path = cli_value(cli, &option_in);
-    if ((path != NULL) == (cli->operand_count == 2))
-        return err_set(err, ERR_INPUT, "give either a VALUE or --in FILE");
+    /* The size alone would not do: 5 as an integer and 5 as a REAL are different bytes. */
+    if (!path && !access->type)
+        return err_set(err, ERR_INPUT, "the type of %s on node %u is unknown; give --type or --eds",
+                       object_format(access->object).text, cli->node);
     if (!path)
-        return (access->type || find_type_to_write(cli, access, err)) &&
-               (value_parse(access->type, cli->operands[1], &access->data, err) ||
-                err_wrap(err, "%s", object_format(access->object).text));
+        return value_parse(access->type, cli->operands[1], &access->data, err) ||
+               err_wrap(err, "%s", object_format(access->object).text);
     if (!access->type)
         access->type = value_type_of(DEFTYPE_DOMAIN);
     if (!input_read_raw(path, SDO_UPLOAD_LIMIT, &access->data, err))
@@ -126,13 +116,36 @@ static bool load_value(struct cli *cli, struct access_job *access, struct err *e
                    access->type->size);
 }
 
+/* *is_needless is set for a read-only object that has the value already. */
+static bool check_write(struct cli *cli, struct access_job *access, bool *is_needless, struct err *err) {
+    const struct dictionary_entry *entry = access->entry;
+    if (!entry)
+        return true;
+    const struct entry_name name = dictionary_entry_name(entry);
+    if (entry->type == access->type &&
+        !dictionary_check_limits(entry, cli->node, access->data.data, access->data.size, err))
+        return err_wrap(err, "%s, %s", object_format(access->object).text, name.text);
+    if (!open_client(cli, access, err) || !known_objects_confirm(&access->known, &access->client, err))
+        return false;
+    if (entry->access != ACCESS_RO && entry->access != ACCESS_CONST)
+        return true;
+    if (!sdo_holds(&access->client, access->object, access->data.data, access->data.size, is_needless, err))
+        return false;
+    return *is_needless || err_set(err, ERR_INPUT, "%s, %s, is read-only; with --type, the write is sent all the same",
+                                   object_format(access->object).text, name.text);
+}
+
 static bool write_object(struct cli *cli, struct access_job *access, struct err *err) {
-    if (!parse_target(cli, access, err) || !load_value(cli, access, err) ||
-        (!access->client.bus && !cli_client(cli, &access->client, err)))
+    bool is_needless = false;
+    if (cli_flag(cli, &option_in) == (cli->operand_count == 2))
+        return err_set(err, ERR_INPUT, "give either a VALUE or --in FILE");
+    if (!find_target(cli, access, err) || !load_value(cli, access, err) ||
+        !check_write(cli, access, &is_needless, err) || !open_client(cli, access, err))
         return false;
     access->client.prefers_blocks = cli_flag(cli, &option_block);
     access->client.timeout_us = sdo_write_timeout(access->object, cli->timeout_us);
-    if (!cli->dry_run && !sdo_download(&access->client, access->object, access->data.data, access->data.size, err))
+    if (!cli->dry_run && !is_needless &&
+        !sdo_download(&access->client, access->object, access->data.data, access->data.size, err))
         return false;
     if (!cli->dry_run && !cli->json)
         return true;
@@ -149,6 +162,7 @@ static bool run_read(struct cli *cli, struct err *err) {
     struct access_job access = { 0 };
     const bool ok = read_object(cli, &access, err);
     buffer_free(&access.data);
+    known_objects_free(&access.known);
     return ok;
 }
 
@@ -156,6 +170,7 @@ static bool run_write(struct cli *cli, struct err *err) {
     struct access_job access = { 0 };
     const bool ok = write_object(cli, &access, err);
     buffer_free(&access.data);
+    known_objects_free(&access.known);
     return ok;
 }
 
@@ -163,15 +178,20 @@ static const struct cli_option *const read_options[] = { &option_type, &option_h
                                                          NULL };
 static const struct cli_option *const write_options[] = { &option_type, &option_in, &option_block, NULL };
 
+static const struct cli_option *const dump_options[] = { &option_hex, NULL };
+
 const struct command sdo_commands[] = {
     { .name = "sdo read",
       .operands = "OBJECT",
       .min_operands = 1,
       .max_operands = 1,
       .summary = "Print the value of one object",
-      .details = "OBJECT is INDEX[:SUB] in hexadecimal. With --type, only this one transfer is sent. Without it, the "
-                 "type comes from what the device is, or else from the size of the answer. -o saves the raw bytes.",
-      .examples = "canmem -b can0 sdo read 1008\ncanmem -b can0 sdo read 1400:01 --type u32 --hex",
+      .details = "OBJECT is INDEX[:SUB] in hexadecimal, or a name. With --type, only this one transfer is sent. "
+                 "Without it, the "
+                 "type comes from --eds or from what the device is, or else from the size of the answer. -o saves the "
+                 "raw bytes.",
+      .examples = "canmem -b can0 sdo read 1008\ncanmem -b can0 sdo read 1400:01 --type u32 --hex\n"
+                  "canmem -b can0 -n 9 --eds drive.eds sdo read \"Status word\"",
       .options = read_options,
       .run = run_read },
     { .name = "sdo write",
@@ -180,9 +200,20 @@ const struct command sdo_commands[] = {
       .max_operands = 2,
       .summary = "Write one object",
       .details = "This is raw access, with no guard for stored records. With --type or --in, only this one transfer "
-                 "is sent. A write is never repeated: without a confirmation its outcome is unknown.",
+                 "is sent; otherwise the value is checked against the object's type, limits and access first. A write "
+                 "is never repeated: without a confirmation its outcome is unknown.",
       .examples = "canmem -b can0 sdo write 2000 CRANE-07 --type string\ncanmem -b can0 sdo write 100C 500",
       .options = write_options,
       .run = run_write },
+    { .name = "sdo dump",
+      .operands = "[INDEX[-INDEX]]",
+      .max_operands = 1,
+      .summary = "Print all of a node's objects",
+      .details =
+          "Reads what --eds or a built-in device's dictionary lists, and says which of it the device lacks. Of any "
+          "other device it reads the standard objects, or tries every index of the range given.",
+      .examples = "canmem -b can0 sdo dump\ncanmem -b can0 -n 9 --eds drive.eds sdo dump 6000-6FFF",
+      .options = dump_options,
+      .run = run_sdo_dump },
     { 0 },
 };

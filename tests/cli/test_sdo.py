@@ -43,7 +43,7 @@ def test_bytes_go_in_and_out_through_files(logger):
 
 def test_refusal_exits_4_in_words(logger):
     assert "node 32, reading 1018:01: " in logger("sdo", "read", "1018:01", status=4).stderr
-    assert "read-only (SDO abort 0x06010002)" in logger("sdo", "write", "1000", "1", status=4).stderr
+    assert "read-only (SDO abort 0x06010002)" in logger("sdo", "write", "1000", "1", "--type", "u32", status=4).stderr
 
 
 @pytest.mark.parametrize(
