@@ -101,8 +101,8 @@ static void report_missing(struct plan_run *run) {
     run->is_absent = node->shared.optional;
     if (run->is_absent)
         return;
-    err_format(&run->failure, ERR_TIMEOUT, "neither node %u nor node %u answers as the device for node %u", node->id,
-               node->shared.from_id, node->id);
+    err_format(&run->failure, ERR_TIMEOUT, "the device for node %u is found at neither node %u nor node %u", node->id,
+               node->id, node->shared.from_id);
     err_extend(&run->failure, "Check the node ID, the bit rate, the wiring and the device's power.");
     bus_explain_silence(run->client.bus, &run->failure);
 }

@@ -1,5 +1,6 @@
 #include "plan/network_steps.h"
 
+#include "base/quantity.h"
 #include "can/tasks.h"
 
 #include <string.h>
@@ -44,7 +45,8 @@ bool network_for_each(struct network *network, network_step *step,
         return true;
     const size_t workers = work.count < WORKERS ? work.count : WORKERS;
     /* An answer may queue behind the others' requests and answers. */
-    work.timeout_us = network->timeout_us + bus_wire_time_us(network->bus, 2 * (workers - 1));
+    const uint64_t queue_ms = (bus_wire_time_us(network->bus, 2 * (workers - 1)) + US_PER_MS - 1) / US_PER_MS;
+    work.timeout_us = network->timeout_us + queue_ms * US_PER_MS;
     return bus_run_tasks(network->bus, workers, serve_nodes, &work, err);
 }
 

@@ -1,6 +1,7 @@
 """configure with a plan for several nodes."""
 
 import signal
+import socket
 
 import pytest
 
@@ -172,11 +173,13 @@ def test_rerun_finishes_a_chain_after_a_power_cut(net, share):
 
 def test_signal_waits_for_the_writes_and_moves_nothing(net):
     mover = {"node": 4, "from_node": 3, "optional": True}
-    plan = plan_of({"node": 1}, {"node": 2}, mover, objects={"1006": 20000}, guarding={"time": "1s", "factor": 2})
+    plan = plan_of({"node": 1}, {"node": 2}, mover, objects={"1006": 20000, "100C": 1000, "100D": 2})
     net("sim", "set", "net", 3, "delay=40ms")
-    with served(net) as server:
-        with net.start("-b", server.spec, "configure", net.write("p.json", plan), "--trace", "-") as process:
-            next(line for line in process.stdout if " 603#2" in line)
+    with served(net) as server, socket.create_connection(server.address(), timeout=30) as watcher:
+        watcher.sendall(b"S4\rO\r")
+        with net.start("-b", server.spec, "configure", net.write("p.json", plan)) as process:
+            with watcher.makefile(newline="\r") as frames:
+                next(frame for frame in frames if "t60382" in frame)  # the first write to node 3
             process.send_signal(signal.SIGINT)
             assert "not applied:" in process.stdout.read() and process.wait() == 130
     assert [names(node["changes"]) for node in report(net, plan, "--dry-run")["nodes"]] == [[], [], ["node"]]
