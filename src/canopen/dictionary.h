@@ -40,9 +40,16 @@ struct dictionary_entry {
     void *storage;                                      /* set by dictionary_add */
 };
 
+/* What an EDS says of a built-in device besides its variables. */
+struct data_sheet {
+    const char *vendor_name;
+    uint32_t bitrates[8]; /* unused places are 0 */
+};
+
 /* Zero-initialise it, and release it with dictionary_free. */
 struct dictionary {
-    struct dictionary_entry *entries; /* sorted by object */
+    const struct data_sheet *data_sheet; /* static; NULL unless a driver gives one */
+    struct dictionary_entry *entries;    /* sorted by object */
     size_t count;
     bool failed; /* an add ran out of memory; it stays set, so a table of adds needs one check */
 };

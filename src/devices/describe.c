@@ -1,5 +1,8 @@
 #include "devices/describe.h"
 
+#include "base/text.h"
+#include "devices/driver.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -47,4 +50,23 @@ void describe_members(struct description *description, unsigned count, struct va
         snprintf(name, sizeof name, "%s %u", stem, number);
         describe_member(description, variable);
     }
+}
+
+static struct dictionary_number identity_part(const struct dictionary *dictionary, unsigned sub) {
+    const struct dictionary_entry *entry = dictionary_find(dictionary, object_at(0x1018, sub));
+    return entry ? entry->initial : (struct dictionary_number){ 0 };
+}
+
+bool describe_as_eds(const struct device_driver *driver, struct eds *eds, struct err *err) {
+    driver->describe(&eds->dictionary);
+    const struct data_sheet *data_sheet = eds->dictionary.data_sheet;
+    if (data_sheet) {
+        text_copy(eds->vendor_name, sizeof eds->vendor_name, data_sheet->vendor_name);
+        memcpy(eds->bitrates, data_sheet->bitrates, sizeof eds->bitrates);
+    }
+    text_copy(eds->product_name, sizeof eds->product_name, driver->name);
+    eds->vendor_id = identity_part(&eds->dictionary, 1);
+    eds->product_code = identity_part(&eds->dictionary, 2);
+    eds->revision = identity_part(&eds->dictionary, 3);
+    return !eds->dictionary.failed || err_no_memory(err);
 }

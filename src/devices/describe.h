@@ -1,7 +1,7 @@
 /* Writing down a built-in device's dictionary, a line for each variable. */
 #pragma once
 
-#include "canopen/dictionary.h"
+#include "canopen/eds/eds.h"
 
 #define NUMBER(value) ((struct dictionary_number){ .given = true, .bits = (value) })
 #define PLUS_NODE_ID(value) ((struct dictionary_number){ .given = true, .plus_node_id = true, .bits = (value) })
@@ -29,6 +29,10 @@ void describe_record(struct description *description, unsigned index, unsigned h
 void describe_member(struct description *description, struct variable variable);
 /* `count` members that are alike, named "NAME 1" and so on. */
 void describe_members(struct description *description, unsigned count, struct variable variable);
+
+struct device_driver;
+/* Fills a zeroed `eds` from the driver's table. */
+bool describe_as_eds(const struct device_driver *driver, struct eds *eds, struct err *err);
 
 /* For a struct variable as an argument: VARIABLE("Guard time", DEFTYPE_U16, ACCESS_RW, .initial = NUMBER(0)). */
 #define VARIABLE(name_, type_, ...) ((struct variable){ .name = (name_), .type = (type_), .access = __VA_ARGS__ })

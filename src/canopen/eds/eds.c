@@ -1,11 +1,14 @@
 #include "canopen/eds/eds.h"
 
+#include "base/input.h"
+#include "base/text.h"
 #include "base/text_input.h"
 #include "canopen/eds/conformity.h"
 #include "canopen/eds/header.h"
 #include "canopen/eds/objects.h"
 
 #include <string.h>
+#include <sys/stat.h>
 
 /* What the text plainly is instead, or NULL. */
 static const char *other_format(const char *text) {
@@ -46,9 +49,32 @@ static bool parse(const char *text, struct eds *eds, struct findings *findings, 
     return ok;
 }
 
+/* A file that several tools have edited may be UTF-8 in one line and Windows-1252 in the next. */
+static bool read_mixed(const char *path, struct buffer *text, struct err *err) {
+    struct buffer raw = { 0 };
+    const bool ok = input_read_all(path, EDS_SIZE_LIMIT, &raw, err);
+    buffer_truncate(text, 0);
+    for (size_t at = 0; ok && at < raw.size;) {
+        char encoded[4];
+        uint32_t code_point;
+        const size_t length = utf8_decode(buffer_text(&raw) + at, raw.size - at, &code_point);
+        buffer_append(text, encoded, utf8_encode(length ? code_point : cp1252_decode(raw.data[at]), encoded));
+        at += length ? length : 1;
+    }
+    buffer_free(&raw);
+    return ok && (!text->failed || err_no_memory(err));
+}
+
+static bool can_read_again(const char *path) {
+    struct stat status;
+    return strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode);
+}
+
 static bool load(const char *path, struct eds *eds, struct findings *findings, struct err *err) {
     struct buffer text = { 0 };
     bool ok = text_input_read_all(path, EDS_SIZE_LIMIT, &text, err);
+    if (!ok && err->code == ERR_INPUT && can_read_again(path))
+        ok = read_mixed(path, &text, err);
     if (ok && strlen(buffer_text(&text)) != text.size)
         ok = err_set(err, ERR_INPUT, "%s is no EDS or DCF: it is not text", path);
     ok = ok && parse(buffer_text(&text), eds, findings, err);

@@ -40,7 +40,7 @@ static void classify(struct section *section, struct findings *findings) {
                                             [SECTION_DENOTATIONS] = "Denotation" };
     unsigned index;
     unsigned sub;
-    const char *rest = read_hex(section->name, 1, 4, &index);
+    const char *rest = read_hex(section->name, 4, 4, &index);
     section->kind = SECTION_OTHER;
     if (!rest)
         return;

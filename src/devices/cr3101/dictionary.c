@@ -106,7 +106,11 @@ static void describe_file(struct description *d, unsigned file) {
 }
 
 void cr3101_describe(struct dictionary *dictionary) {
+    static const struct data_sheet data_sheet = {
+        .vendor_name = "ifm electronic", .bitrates = { 10000, 20000, 50000, 100000, 125000, 250000, 500000, 1000000 }
+    };
     struct description description = { .dictionary = dictionary };
+    dictionary->data_sheet = &data_sheet;
     describe_communication(&description);
     describe_settings(&description);
     for (unsigned file = 0; file < CARD_FILES; file++)
