@@ -2,10 +2,11 @@
 
 configparser is timed inside this process, so without Python's start. To match, canmem's time is that of `eds check`
 less that of the same command on a file with one object. It includes the checks and their output, which a plain load
-does not need. Each time is the best of many rounds.
+does not need. Each time is processor time, user and system, and the best of several rounds.
 """
 
 import configparser
+import resource
 import subprocess
 import time
 from collections.abc import Callable
@@ -14,7 +15,7 @@ from pathlib import Path
 
 from measure import CANMEM, ROOT, Report, main
 
-ROUNDS = 60
+ROUNDS = 15
 
 
 def made_eds(records: int) -> str:
@@ -40,13 +41,18 @@ def split(path: Path) -> None:
     configparser.RawConfigParser(strict=False).read(path, encoding="latin-1")
 
 
+def processor_seconds() -> float:
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
 def best_seconds(jobs: list[Callable[[], None]]) -> list[float]:
     best = [float("inf")] * len(jobs)
     for _ in range(ROUNDS):
         for position, job in enumerate(jobs):
-            start = time.perf_counter()
+            start = processor_seconds()
             job()
-            best[position] = min(best[position], time.perf_counter() - start)
+            best[position] = min(best[position], processor_seconds() - start)
     return best
 
 

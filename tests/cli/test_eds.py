@@ -41,6 +41,7 @@ def test_values_are_read_as_meant(canmem):
     cases = [
         *[(7, text, 0x209) for text in ("$NODEID+0x200", "0x200 + $NodeID", "512+$nodeid", "$NODEID + 0x100 + 256")],
         (7, "$NODEID", 9),
+        (7, "$MY_NODE_ID+1", 10),
         (7, "$NODEID+0xC0000180 ; off", 0xC0000189),
         (2, "0xFF", -1),
         (2, "-0x7f", -127),
@@ -62,9 +63,12 @@ def test_values_are_read_as_meant(canmem):
         (9, '" a\\x09b"', " a\tb"),
         (10, "01 aB ; two", "01AB"),
         (5, "", None),
+        (15, "0", None),
     ]
     text = "".join(variable(t, f"{0x2000 + i:X}", DefaultValue=value) for i, (t, value, _) in enumerate(cases))
-    assert [entry["default"] for entry in show(canmem, text, "-n", 9).values()] == [case[2] for case in cases]
+    entries = show(canmem, text, "-n", 9).values()
+    assert [entry["default"] for entry in entries] == [case[2] for case in cases]
+    assert not any("unreadable_default" in entry for entry in entries)
 
 
 def test_a_bad_value_is_flagged_on_its_entry_alone(canmem):

@@ -86,7 +86,7 @@ static const char *skip_blanks(const char *at) {
 
 /* Returns what follows $NODEID, or NULL. */
 static const char *read_node_id(const char *at) {
-    static const char *const spellings[] = { "NODEID", "NODE_ID", "NODE-ID", "(NODEID)", "{NODEID}" };
+    static const char *const spellings[] = { "NODEID", "NODE_ID", "NODE-ID", "MY_NODE_ID", "(NODEID)", "{NODEID}" };
     at += *at == '$';
     for (size_t i = 0; i < COUNT_OF(spellings); i++)
         if (strncasecmp(at, spellings[i], strlen(spellings[i])) == 0)
@@ -231,7 +231,7 @@ bool literal_bytes(const struct pair *pair, const struct value_type *type, struc
 }
 
 const char *literal_text(const struct pair *pair, struct buffer *storage) {
-    if (!pair || !pair->value[0])
+    if (!pair || !pair->value[0] || strcmp(pair->value, "\"\"") == 0)
         return NULL;
     if (pair->value[0] != '"')
         return pair->value;

@@ -6,6 +6,7 @@
 #include "canopen/standard_objects.h"
 
 #include <inttypes.h>
+#include <string.h>
 #include <strings.h>
 
 /* UNICODE_STRING, TIME_OF_DAY and TIME_DIFFERENCE: standard, but carried only as bytes. */
@@ -94,6 +95,9 @@ static bool read_value(struct reader *reader, const struct pair *pair, const str
         return true;
     if (entry->has_unknown_type)
         return false;
+    /* Editors fill in a 0 whatever the type. */
+    if (entry->type->kind == VALUE_DOMAIN && (strcmp(pair->value, "0") == 0 || strcmp(pair->value, "0x0") == 0))
+        return true;
     if (entry->type->size > 0 && literal_number(pair, entry->type, number, reader->findings))
         return true;
     if (entry->type->size == 0 && literal_bytes(pair, entry->type, bytes, reader->findings)) {
