@@ -3,4 +3,6 @@
 
 #include "cli/cli.h"
 
+extern const struct cli_option *const cmd_backup_options[];
+
 bool cmd_backup(struct cli *cli, struct err *err);

@@ -34,7 +34,17 @@ void change_write_number(struct change *change, struct object object, size_t siz
 }
 
 void change_write_bytes(struct change *change, struct object object, const uint8_t *data, size_t size) {
-    memcpy(add_write(change, object, size), data, size);
+    if (size <= CHANGE_VALUE_LIMIT) {
+        memcpy(add_write(change, object, size), data, size);
+        return;
+    }
+    add_write(change, object, 0);
+    change->writes[change->write_count - 1].long_data = data;
+    change->writes[change->write_count - 1].size = size;
+}
+
+const uint8_t *change_write_data(const struct change_write *write) {
+    return write->long_data ? write->long_data : write->data;
 }
 
 void change_write_name(struct change *change, struct object object, size_t size, const char *text) {
@@ -77,7 +87,7 @@ static bool clear(struct sdo_client *client, const struct change_write *write, s
     return true;
 }
 
-static bool apply(struct sdo_client *client, const struct change *change, struct change_list *applied,
+bool change_apply(struct sdo_client *client, const struct change *change, struct change_list *applied,
                   struct err *err) {
     const uint64_t timeout_us = client->timeout_us;
     if (change->slow && timeout_us < SDO_LONG_TIMEOUT_US)
@@ -86,7 +96,8 @@ static bool apply(struct sdo_client *client, const struct change *change, struct
     for (; done < change->write_count; done++) {
         const struct change_write *write = &change->writes[done];
         if (write->clears ? !clear(client, write, err)
-                          : !sdo_write(client, write->object, write->data, write->size, SDO_SETTLED, err))
+                          : !sdo_write(client, write->object, change_write_data(write), write->size,
+                                       write->is_command ? SDO_ONCE : SDO_SETTLED, err))
             break;
     }
     client->timeout_us = timeout_us;
@@ -96,13 +107,15 @@ static bool apply(struct sdo_client *client, const struct change *change, struct
     const bool refused_outright = outcome.unfinished && done == 0 && err->code == ERR_ABORTED;
     if (!refused_outright)
         change_list_add(applied, &outcome);
+    if (!outcome.unfinished && applied->failed)
+        return err_no_memory(err);
     return !outcome.unfinished || err_wrap(err, "setting %s to %s", change->name, text_shown(change->new_text).text);
 }
 
 bool change_list_apply(struct sdo_client *client, const struct change_list *list, struct change_list *applied,
                        struct err *err) {
     for (size_t i = 0; i < list->count && !list->failed && !applied->failed; i++)
-        if (!apply(client, &list->items[i], applied, err))
+        if (!change_apply(client, &list->items[i], applied, err))
             return false;
     return !(list->failed || applied->failed) || err_no_memory(err);
 }

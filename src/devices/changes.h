@@ -9,8 +9,10 @@
 struct change_write {
     struct object object;
     uint8_t data[CHANGE_VALUE_LIMIT];
+    const uint8_t *long_data; /* borrowed; in place of `data` for a value that does not fit it */
     size_t size;
-    bool clears; /* a command, which has worked once the object reads 0 */
+    bool is_command; /* never resent */
+    bool clears;     /* a command, which has worked once the object reads 0 */
 };
 
 struct change {
@@ -35,9 +37,14 @@ struct change_list {
 struct change change_new(const char *old_text, const char *new_text, const char *format, ...) PRINTF_LIKE(3, 4);
 /* These add a write that is settled by reading if its confirmation is lost. */
 void change_write_number(struct change *change, struct object object, size_t size, uint32_t value);
+/* More than CHANGE_VALUE_LIMIT bytes are borrowed, and must outlive the change. */
 void change_write_bytes(struct change *change, struct object object, const uint8_t *data, size_t size);
 /* `text` fits `size` bytes of Windows-1252, and is padded with blanks. */
 void change_write_name(struct change *change, struct object object, size_t size, const char *text);
+
+const uint8_t *change_write_data(const struct change_write *write);
+/* Makes the change, and adds it to `applied` unless the device refused it outright. */
+bool change_apply(struct sdo_client *client, const struct change *change, struct change_list *applied, struct err *err);
 
 void change_list_add(struct change_list *list, const struct change *change);
 void change_list_free(struct change_list *list);

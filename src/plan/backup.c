@@ -80,20 +80,34 @@ static bool add_guarding(struct plan_backup *backup, struct err *err) {
     return true;
 }
 
+static bool add_heartbeat(struct plan_backup *backup, struct err *err) {
+    const struct dictionary_entry *entry = dictionary_find(&backup->dictionary, object_at(HEARTBEAT_INDEX, 0));
+    uint32_t time_ms = 0;
+    if (!entry)
+        return true;
+    if (!sdo_read_bits(backup->client, entry->object, entry->type, &time_ms, err))
+        return false;
+    backup_add(backup, backup->plan, "heartbeat",
+               time_ms > 0 ? cJSON_CreateString(format_duration(time_ms * US_PER_MS).text) : cJSON_CreateNull());
+    return true;
+}
+
 static bool is_raw_setting(const struct plan_device *device, const struct dictionary_entry *entry) {
     const enum object_role role = plan_role_of(device, entry->object);
     return entry->access == ACCESS_RW && entry->initial.given && (role == ROLE_PLAIN || role == ROLE_AFTER_RESET) &&
-           entry->object.index != GUARD_TIME_INDEX && entry->object.index != LIFE_TIME_FACTOR_INDEX;
+           entry->object.index != GUARD_TIME_INDEX && entry->object.index != LIFE_TIME_FACTOR_INDEX &&
+           entry->object.index != HEARTBEAT_INDEX && !entry->is_process_data;
 }
 
 static void add_raw_setting(struct plan_backup *backup, const struct plan_device *device,
                             const struct dictionary_entry *entry, const struct buffer *data) {
-    struct plan_object value = { .object = entry->object, .type = entry->type, .size = entry->type->size };
+    struct plan_object value = {
+        .object = entry->object, .type = entry->type, .data = data->data, .size = entry->type->size
+    };
     const uint64_t bits = le_get(data->data, value.size);
     const uint64_t initial = dictionary_number_for(entry->initial, backup->client->node);
     if (bits == initial)
         return;
-    le_put(value.data, value.size, bits);
     struct err refusal;
     if (!device->check_value(&value, &refusal)) {
         job_warn(backup->client->bus->job, "the plan leaves out %s: %s", object_format(value.object).text,
@@ -125,27 +139,20 @@ static bool add_raw_settings(struct plan_backup *backup, const struct plan_devic
     return ok;
 }
 
-static bool fill(struct plan_backup *backup, struct err *err) {
-    struct identity identity;
-    if (!device_identify_alone(backup->client, &identity, err))
-        return false;
-    const struct plan_device *device = plan_device_for(identity.model);
-    if (!device)
-        return err_set(err, ERR_UNSAFE, "node %u (\"%s\") is no device that plans cover; `canmem scan` lists the nodes",
-                       backup->client->node, text_shown(identity.name).text);
+static bool fill(struct plan_backup *backup, const struct plan_device *device, struct err *err) {
     device_driver(device->model)->describe(&backup->dictionary);
     if (backup->dictionary.failed)
         return err_no_memory(err);
     backup_add_number(backup, backup->plan, "version", PLAN_VERSION);
     backup_add_text(backup, backup->plan, "device", device_model_name(device->model));
     return add_address(backup, device, err) && (device->life_time_limit_ms == 0 || add_guarding(backup, err)) &&
-           add_raw_settings(backup, device, err) && device->back_up(backup, err);
+           add_heartbeat(backup, err) && add_raw_settings(backup, device, err) && device->back_up(backup, err);
 }
 
-cJSON *plan_back_up(struct sdo_client *client, struct err *err) {
+cJSON *plan_back_up(struct sdo_client *client, const struct plan_device *device, struct err *err) {
     struct plan_backup backup = { .client = client, .plan = cJSON_CreateObject(), .objects = cJSON_CreateObject() };
     device_warn_if_unrestored(client);
-    const bool ok = fill(&backup, err);
+    const bool ok = fill(&backup, device, err);
     dictionary_free(&backup.dictionary);
     if (backup.objects && backup.objects->child)
         backup_add(&backup, backup.plan, "objects", backup.objects);

@@ -1,11 +1,12 @@
-/* A device's present configuration as a plan. */
+/* A built-in device's present configuration as a plan. */
 #pragma once
 
 #include "canopen/dictionary.h"
 #include "plan/plan.h"
 
-/* Only reads. What a plan cannot bring back gets a warning. The caller deletes the document. */
-cJSON *plan_back_up(struct sdo_client *client, struct err *err);
+/* The caller has identified the device. Only reads. What a plan cannot bring back gets a warning. The caller deletes
+ * the document. */
+cJSON *plan_back_up(struct sdo_client *client, const struct plan_device *device, struct err *err);
 
 /* The rest is for struct plan_device. */
 

@@ -24,6 +24,14 @@ static inline bool is_pdo_mapping(uint16_t index) {
     return index >= RPDO_INDEX && index < TPDO_INDEX + 2 * PDO_RANGE && (index & PDO_RANGE);
 }
 
+static inline bool is_cob_id_object(struct object object) {
+    if (object.index >= SDO_SERVER_INDEX && object.index < SDO_SERVER_INDEX + 0x100)
+        return object.sub == 1 || object.sub == 2;
+    if (is_pdo_parameter(object.index))
+        return object.sub == 1;
+    return object.index == SYNC_ID_INDEX || object.index == TIME_ID_INDEX || object.index == EMCY_ID_INDEX;
+}
+
 struct transmitted_id {
     uint32_t id;                     /* with COB_ID_EXTENDED if it has 29 bits, and no other flag */
     char name[CHANGE_TEXT_CAPACITY]; /* "TPDO 1" */

@@ -5,6 +5,7 @@
 #include "devices/cr3101/objects.h"
 #include "devices/cr3101/settings_write.h"
 #include "plan/cr3101_backup.h"
+#include "plan/cr3101_dcf.h"
 #include "plan/cr3101_objects.h"
 #include "plan/device.h"
 
@@ -102,4 +103,6 @@ const struct plan_device cr3101_plan_device = {
     .apply = apply,
     .reapply = reapply,
     .back_up = cr3101_back_up,
+    .belongs_in_dcf = cr3101_belongs_in_dcf,
+    .keys_from_dcf = cr3101_keys_from_dcf,
 };

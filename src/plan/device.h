@@ -10,6 +10,10 @@ struct stored_setting {
     bool paired;    /* the next index must hold the same value */
 };
 
+bool plan_setting_covers(struct stored_setting setting, struct object object);
+
+#define LIFE_TIME_UNLIMITED UINT32_MAX
+
 struct plan_backup;
 
 struct plan_device {
@@ -23,6 +27,8 @@ struct plan_device {
     const uint32_t *bitrates; /* by code */
     size_t bitrate_count;
     uint32_t life_time_limit_ms; /* of guard time x life time factor */
+    /* Raw values are written in the order of write_order.h, and pre-operational if need be (writer.h). */
+    bool is_strict;
     enum object_role (*role_of)(struct object object);
     /* Refuses, with a reason but no place, a raw value that the dictionary would allow. */
     bool (*check_value)(const struct plan_object *value, struct err *err);
@@ -45,8 +51,12 @@ struct plan_device {
     /* Stands in for device_require. */
     bool (*identify)(struct plan_run *run, struct err *err);
     /* Makes the written values survive a power cycle. It comes after the writes and before any reset, whenever the run
-     * has differences, and does nothing if no store is due. */
+     * has differences, and does nothing if no store is due. store.h has one for 1010. */
     bool (*store)(struct plan_run *run, struct err *err);
+    /* Whether a DCF backup reads the object. `taken` has the objects below it, and `usually` is the general rule. */
+    bool (*belongs_in_dcf)(const struct dictionary *taken, struct object object, bool usually);
+    /* Adds keys for what a DCF says and raw values may not: see json_adopt. False if memory runs out. */
+    bool (*keys_from_dcf)(const struct dictionary *dcf, cJSON *plan);
 };
 
 /* NULL for a model that plans do not cover. */

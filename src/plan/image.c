@@ -3,6 +3,7 @@
 #include "devices/cr3101/settings_write.h"
 #include "plan/cr3101_objects.h"
 #include "plan/cr3101_run.h"
+#include "plan/device.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -36,6 +37,9 @@ static void note_skipped(const struct plan_run *run) {
 }
 
 bool plan_image_compare(struct plan_run *run, const struct card *card, struct err *err) {
+    if (run->node->device != &cr3101_plan_device)
+        return err_set(err, ERR_UNSAFE, "the plan is for a %s, and a card image belongs to a CR3101",
+                       plan_node_kind(run->node).text);
     struct cr3101_run_state *state = run->state = calloc(1, sizeof *state);
     if (!state)
         return err_no_memory(err);

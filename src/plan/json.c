@@ -47,7 +47,7 @@ static bool note_origins(struct json_file *file, const char *text, const struct 
     return true;
 }
 
-static bool parse_text(struct json_file *file, struct buffer *text, struct err *err) {
+bool json_parse(struct json_file *file, struct buffer *text, struct err *err) {
     if (text->size == 0)
         return err_set(err, ERR_INPUT, "%s:1: the file is empty", file->name);
     struct json_scan scan;
@@ -60,13 +60,34 @@ static bool parse_text(struct json_file *file, struct buffer *text, struct err *
     return ok;
 }
 
-bool json_load(struct json_file *file, const char *path, size_t size_limit, struct err *err) {
+bool json_read(struct json_file *file, const char *path, size_t size_limit, struct buffer *text, struct err *err) {
     *file = (struct json_file){ .name = strdup(strcmp(path, "-") == 0 ? "stdin" : path) };
-    if (!file->name)
-        return err_no_memory(err);
-    struct buffer text = { 0 };
-    const bool ok = text_input_read_all(path, size_limit, &text, err) && parse_text(file, &text, err);
-    buffer_free(&text);
+    return file->name ? text_input_read_all(path, size_limit, text, err) : err_no_memory(err);
+}
+
+bool json_adopt(struct json_file *file, struct err *err) {
+    const cJSON *parents[JSON_NESTING_LIMIT];
+    size_t depth = 0;
+    struct json_scan scan = { 0 };
+    for (const cJSON *item = file->root; item;) {
+        struct json_token *tokens = array_grow(scan.tokens, scan.count, sizeof *tokens);
+        if (!tokens) {
+            free(scan.tokens);
+            return err_no_memory(err);
+        }
+        scan.tokens = tokens;
+        tokens[scan.count++] = (struct json_token){ .line = item->valueint > 0 ? (unsigned)item->valueint : 1 };
+        if (item->child && depth < JSON_NESTING_LIMIT) {
+            parents[depth++] = item;
+            item = item->child;
+            continue;
+        }
+        while (!item->next && depth > 0)
+            item = parents[--depth];
+        item = item->next;
+    }
+    const bool ok = note_origins(file, "", &scan, err);
+    free(scan.tokens);
     return ok;
 }
 

@@ -12,8 +12,12 @@ struct json_file {
     size_t count;
 };
 
-/* json_free is needed after a failure too. */
-bool json_load(struct json_file *file, const char *path, size_t size_limit, struct err *err);
+/* Reads the text, which json_parse then changes as it parses it. json_free is needed after a failure too. */
+bool json_read(struct json_file *file, const char *path, size_t size_limit, struct buffer *text, struct err *err);
+bool json_parse(struct json_file *file, struct buffer *text, struct err *err);
+/* In place of json_parse, for a `root` made from another kind of file. It holds no numbers, and `valueint` is each
+ * item's line, or 0. */
+bool json_adopt(struct json_file *file, struct err *err);
 void json_free(struct json_file *file);
 
 struct json_place {

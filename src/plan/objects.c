@@ -1,6 +1,8 @@
 #include "plan/objects.h"
 
 #include "plan/device.h"
+#include "plan/store.h"
+#include "plan/write_order.h"
 
 #include <string.h>
 
@@ -19,9 +21,7 @@ static bool add_difference(const struct plan_node *node, const struct plan_objec
     const size_t size = size_without_padding(value->type, data, found->size);
     if (size == size_without_padding(value->type, value->data, value->size) && memcmp(data, value->data, size) == 0)
         return true;
-    /* Shown as the plan spells it. */
-    const bool hex =
-        value->type->size > 0 && cJSON_IsString(value->source) && strpbrk(value->source->valuestring, "xX") != NULL;
+    const bool hex = value->in_hex;
     struct buffer from = { 0 }, to = { 0 };
     value_format(value->type, data, size, hex, &from);
     value_format(value->type, value->data, value->size, hex, &to);
@@ -68,23 +68,24 @@ static bool compare_guarding(struct plan_run *run, struct change_list *list, str
 
 bool objects_compare(struct plan_run *run, struct change_list *list, struct err *err) {
     const struct node_wishes *shared = &run->node->shared;
+    const bool limits_life_time = run->node->device->life_time_limit_ms != LIFE_TIME_UNLIMITED;
     for (size_t i = 0; i < shared->object_count; i++) {
         const struct plan_object *value = &shared->objects[i];
-        const bool is_guarding =
-            value->object.index == GUARD_TIME_INDEX || value->object.index == LIFE_TIME_FACTOR_INDEX;
+        const bool is_guarding = limits_life_time && (value->object.index == GUARD_TIME_INDEX ||
+                                                      value->object.index == LIFE_TIME_FACTOR_INDEX);
         /* A read-only object is a condition on the device as it was found. */
         const bool is_due = !value->read_only || run->applied.count == 0;
         if (!is_guarding && is_due && (value->role == ROLE_PLAIN || value->role == ROLE_AFTER_RESET) &&
             !compare_object(run, value, list, err))
             return false;
     }
-    return compare_guarding(run, list, err);
+    return (!limits_life_time || compare_guarding(run, list, err)) && write_order_compare(run, list, err);
 }
 
 bool objects_apply(struct plan_run *run, struct err *err) {
     struct change_list due = { 0 }, remaining = { 0 };
-    const bool ok = objects_compare(run, &due, err) && change_list_apply(&run->client, &due, &run->applied, err) &&
-                    (due.count == 0 || objects_compare(run, &remaining, err)) &&
+    const bool ok = objects_compare(run, &due, err) && (due.count == 0 || store_expect(run, err)) &&
+                    write_in_order(run, &due, err) && (due.count == 0 || objects_compare(run, &remaining, err)) &&
                     change_list_confirm(run->client.node, &remaining, err);
     change_list_free(&due);
     change_list_free(&remaining);

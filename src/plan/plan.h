@@ -22,11 +22,16 @@ struct plan {
     struct json_file file;
     struct plan_node *nodes; /* at least one; where there are more, each has its ID */
     size_t node_count;
-    struct job *job; /* borrowed, for warnings */
+    bool is_dcf;                 /* its node ID then gives way to the one that the user names */
+    const char *path, *eds_path; /* borrowed, while it loads */
+    struct job *job;             /* borrowed, for warnings */
 };
 
-/* Reads a plan and checks all that does not depend on a node ID or a device. Faults are ERR_INPUT, with their place. */
+/* Reads a plan or a DCF and checks all that does not depend on a node ID or a device. Faults are ERR_INPUT, with their
+ * place. */
 struct plan *plan_load(const char *path, struct job *job, struct err *err);
+/* Likewise. `eds_path`, which may be NULL, describes the nodes that do not say what they are. */
+struct plan *plan_load_described(const char *path, const char *eds_path, struct job *job, struct err *err);
 void plan_free(struct plan *plan);
 
 /* Readies the plan for a bus. A node without an ID becomes `id`; with `only`, all other nodes are dropped. Then it
