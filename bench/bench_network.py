@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from measure import Report, bus_stats, canmem, main
+from measure import ROOT, Report, bus_stats, canmem, main
 
 NODES = 16
 
@@ -11,6 +11,14 @@ LOGGER: dict[str, object] = {
     "card": "BENCH",
     "start": True,
     "files": [{"name": "a.dat", "size": "4KiB", "mode": "cyclic", "interval": "1s", "components": [{"type": "INT"}]}],
+}
+
+DRIVE_EDS = str(ROOT / "tests" / "cli" / "eds" / "drive.eds")
+DRIVE: dict[str, object] = {
+    "eds": DRIVE_EDS,
+    "start": True,
+    "heartbeat": "100ms",
+    "objects": {"2001": 2500, "1A00:01": "0x60640020", "1A00:02": "0x60410010", "1A00:00": 2, "1800:03": 50},
 }
 
 
@@ -34,6 +42,7 @@ def compare(report: Report, label: str, model: str, keys: dict[str, object]) -> 
 
 def benchmark(report: Report) -> None:
     compare(report, "CR3101", "cr3101", LOGGER)
+    compare(report, "EDS node", DRIVE_EDS, DRIVE)
 
 
 if __name__ == "__main__":

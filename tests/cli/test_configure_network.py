@@ -5,6 +5,7 @@ import socket
 
 import pytest
 
+from harness import ROOT
 from served import served
 from test_configure import PLAN, configure
 
@@ -169,6 +170,21 @@ def test_rerun_finishes_a_chain_after_a_power_cut(net, share):
     configure(net, plan)
     configure(net, plan, "--check")
     assert marks(net, 2, 3, 4) == [1, 2, 3]
+
+
+def test_value_that_is_not_kept_is_not_reported_as_applied(net):
+    eds = str(ROOT / "tests" / "cli" / "eds" / "drive.eds")
+    net("sim", "attach", "net", f"{eds}@9")
+    net("sim", "set", "net", 9, "ignore-writes=2001:00")
+    plan = named(1, start=True)
+    plan["nodes"].append({"node": 9, "eds": eds, "objects": {"1017": 100, "2001": 2500}})
+    logger, drive = report(net, plan, status=5)["nodes"]
+    assert names(logger["applied"]) == ["card name"] and names(logger["pending"]) == ["state"]
+    assert {change["object"]: change["finished"] for change in drive["applied"]} == {"1017:00": True, "2001:00": False}
+    assert [change["object"] for change in drive["pending"]] == ["2001:00"]
+    net("sim", "set", "net", 9, "ignore-writes=none")
+    configure(net, plan)
+    configure(net, plan, "--check")
 
 
 def test_signal_waits_for_the_writes_and_moves_nothing(net):
