@@ -15,7 +15,6 @@ static const struct cli_option check_option = { .name = "check",
                                                 .help =
                                                     "Change nothing, and exit 7 if a device differs from the plan" };
 static const struct cli_option *const options[] = { &check_option, &option_erase, &option_image, NULL };
-static const struct cli_option *const backup_options[] = { &option_output, NULL };
 
 static struct plan_run new_run(const struct cli *cli, const struct plan_node *node) {
     return (struct plan_run){ .node = node,
@@ -113,7 +112,7 @@ static bool run_plan(struct cli *cli, const struct plan *plan, struct err *err) 
 }
 
 static bool cmd_configure(struct cli *cli, struct err *err) {
-    struct plan *plan = plan_load(cli->operands[0], cli->job, err);
+    struct plan *plan = plan_load_described(cli->operands[0], cli_value(cli, &option_eds), cli->job, err);
     bool ok = plan != NULL;
     if (ok && cli_flag(cli, &option_image))
         ok = plan_bind(plan, cli->node, cli->node_given, err) && run_on_image(cli, plan, err);
@@ -144,11 +143,14 @@ const struct command configure_commands[] = {
     },
     {
         .name = "backup",
-        .summary = "Write a device's present configuration as a plan",
-        .details = "It only reads. `configure` takes the plan, and brings a replacement to the same state.\n"
+        .summary = "Write a device's present configuration as a plan or a DCF",
+        .details = "It only reads. `configure` takes the file, and brings a replacement to the same state.\n"
+                   "--all puts every node on the bus into one plan. A device that is not built in needs --eds.\n"
                    "Records and the clock are not part of it.",
-        .examples = "canmem -b sim:net backup -o logger.json",
-        .options = backup_options,
+        .examples = "canmem -b sim:net backup -o logger.json\n"
+                    "canmem -b sim:net backup -o logger.dcf\n"
+                    "canmem -b sim:net backup --all -o machine.json",
+        .options = cmd_backup_options,
         .run = cmd_backup,
     },
     { 0 },
