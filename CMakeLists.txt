@@ -35,3 +35,6 @@ add_subdirectory(src)
 if(CANMEM_TESTS)
     add_subdirectory(tests)
 endif()
+
+add_executable(time_eds_load EXCLUDE_FROM_ALL bench/time_eds_load.c)
+target_link_libraries(time_eds_load PRIVATE canmem_canopen)

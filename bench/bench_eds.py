@@ -1,8 +1,8 @@
 """Loading a large EDS, against Python's configparser merely splitting it into keys.
 
-configparser is timed inside this process, so without Python's start. To match, canmem's time is that of `eds check`
-less that of the same command on a file with one object. It includes the checks and their output, which a plain load
-does not need. Each time is processor time, user and system, and the best of several rounds.
+Both are timed inside a running process, from opening the file to freeing the result, as the least processor time of
+15 rounds. A second figure is for a fresh process, which must also get its memory from the kernel: `eds check`, less
+the same command on a file with one object.
 """
 
 import configparser
@@ -13,7 +13,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from measure import CANMEM, ROOT, Report, main
+from measure import CANMEM, ROOT, Report, main, run
 
 ROUNDS = 15
 
@@ -57,6 +57,8 @@ def best_seconds(jobs: list[Callable[[], None]]) -> list[float]:
 
 
 def benchmark(report: Report) -> None:
+    build = Path(CANMEM).parent
+    run(["cmake", "--build", str(build), "--target", "time_eds_load"])
     tiny, made = Path("tiny.eds"), Path("made.eds")
     tiny.write_text(made_eds(1))
     made.write_text(made_eds(125))
@@ -64,9 +66,11 @@ def benchmark(report: Report) -> None:
     for path in [made, *real[-1:]]:
         start, whole, theirs = best_seconds([partial(check, tiny), partial(check, path), partial(split, path)])
         report.figure(path.name, f"{path.stat().st_size} bytes")
-        report.figure("eds check", f"{(whole - start) * 1e3:.2f} ms, and {start * 1e3:.2f} ms to start")
+        ours = float(run([str(build / "time_eds_load"), str(path)]).stdout)
+        report.figure("load", f"{ours * 1e3:.2f} ms")
+        report.figure("eds check, fresh", f"{(whole - start) * 1e3:.2f} ms, and {start * 1e3:.2f} ms to start")
         report.figure("configparser", f"{theirs * 1e3:.1f} ms")
-        report.at_least("times faster", theirs / (whole - start), 10)
+        report.at_least("times faster", theirs / ours, 10)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@
 #include "canopen/eds/header.h"
 #include "canopen/eds/objects.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -20,7 +21,7 @@ static const char *other_format(const char *text) {
     return NULL;
 }
 
-static bool parse(const char *text, struct eds *eds, struct findings *findings, struct err *err) {
+static bool parse(char *text, struct eds *eds, struct findings *findings, struct err *err) {
     if (strncmp(text, "\xEF\xBB\xBF", 3) == 0)
         text += 3;
     const char *format = other_format(text);
@@ -50,11 +51,10 @@ static bool parse(const char *text, struct eds *eds, struct findings *findings, 
 }
 
 /* A file that several tools have edited may be UTF-8 in one line and Windows-1252 in the next. */
-static bool read_mixed(const char *path, struct buffer *text, struct err *err) {
-    struct buffer raw = { 0 };
-    const bool ok = input_read_all(path, EDS_SIZE_LIMIT, &raw, err);
-    buffer_truncate(text, 0);
-    for (size_t at = 0; ok && at < raw.size;) {
+static bool decode_mixed(struct buffer *text, struct err *err) {
+    struct buffer raw = *text;
+    *text = (struct buffer){ 0 };
+    for (size_t at = 0; at < raw.size;) {
         char encoded[4];
         uint32_t code_point;
         const size_t length = utf8_decode(buffer_text(&raw) + at, raw.size - at, &code_point);
@@ -62,7 +62,7 @@ static bool read_mixed(const char *path, struct buffer *text, struct err *err) {
         at += length ? length : 1;
     }
     buffer_free(&raw);
-    return ok && (!text->failed || err_no_memory(err));
+    return !text->failed || err_no_memory(err);
 }
 
 static bool can_read_again(const char *path) {
@@ -70,14 +70,43 @@ static bool can_read_again(const char *path) {
     return strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode);
 }
 
+static bool has_nul(const struct buffer *text) {
+    return strlen(buffer_text(text)) != text->size;
+}
+
+static bool is_ascii(const struct buffer *text) {
+    uint64_t all = 0;
+    size_t at = 0;
+    for (uint64_t word; at + sizeof word <= text->size; at += sizeof word) {
+        memcpy(&word, text->data + at, sizeof word);
+        all |= word;
+    }
+    for (; at < text->size; at++)
+        all |= text->data[at];
+    return !(all & UINT64_C(0x8080808080808080));
+}
+
+static bool read_text(const char *path, struct buffer *text, struct err *err) {
+    if (!can_read_again(path))
+        return text_input_read_all(path, EDS_SIZE_LIMIT, text, err);
+    if (!input_read_all(path, EDS_SIZE_LIMIT, text, err))
+        return false;
+    if (!has_nul(text))
+        return is_ascii(text) || decode_mixed(text, err);
+    /* UTF-16, or no text at all. */
+    buffer_truncate(text, 0);
+    if (text_input_read_all(path, EDS_SIZE_LIMIT, text, err))
+        return true;
+    return err->code == ERR_INPUT ? err_wrap(err, "%s is no EDS or DCF", path) : false;
+}
+
 static bool load(const char *path, struct eds *eds, struct findings *findings, struct err *err) {
     struct buffer text = { 0 };
-    bool ok = text_input_read_all(path, EDS_SIZE_LIMIT, &text, err);
-    if (!ok && err->code == ERR_INPUT && can_read_again(path))
-        ok = read_mixed(path, &text, err);
-    if (ok && strlen(buffer_text(&text)) != text.size)
+    char empty[] = "";
+    bool ok = read_text(path, &text, err);
+    if (ok && has_nul(&text))
         ok = err_set(err, ERR_INPUT, "%s is no EDS or DCF: it is not text", path);
-    ok = ok && parse(buffer_text(&text), eds, findings, err);
+    ok = ok && parse(text.data ? (char *)text.data : empty, eds, findings, err);
     buffer_free(&text);
     return ok;
 }
@@ -85,7 +114,12 @@ static bool load(const char *path, struct eds *eds, struct findings *findings, s
 bool eds_parse(const char *name, const char *text, struct eds *eds, struct job *job, struct err *err) {
     if (strlen(text) > EDS_SIZE_LIMIT)
         return err_set(err, ERR_INPUT, "%s is larger than %zu MiB, which is the limit", name, EDS_SIZE_LIMIT >> 20);
-    return parse(text, eds, &(struct findings){ .file_name = name, .job = job }, err);
+    char *copy = strdup(text);
+    if (!copy)
+        return err_no_memory(err);
+    const bool ok = parse(copy, eds, &(struct findings){ .file_name = name, .job = job }, err);
+    free(copy);
+    return ok;
 }
 
 bool eds_load(const char *path, struct eds *eds, struct job *job, struct err *err) {

@@ -170,6 +170,9 @@ uint32_t literal_unsigned(const struct pair *pair, uint32_t max, uint32_t otherw
     struct dictionary_number number;
     if (!pair)
         return otherwise;
+    /* Most are flags. */
+    if (isdigit((unsigned char)pair->value[0]) && !pair->value[1] && (uint32_t)(pair->value[0] - '0') <= max)
+        return (uint32_t)(pair->value[0] - '0');
     if (literal_number(pair, value_type_of(DEFTYPE_U32), &number, findings) && !number.plus_node_id &&
         number.bits <= max)
         return number.given ? (uint32_t)number.bits : otherwise;

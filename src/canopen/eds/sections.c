@@ -93,12 +93,10 @@ static bool add_line(struct sections *sections, char *text, uint32_t line, struc
                 "this line is no KEY=VALUE within a section; ignored");
         return true;
     }
-    struct pair *grown = array_grow(sections->pairs, sections->pair_count, sizeof *grown);
-    if (!grown)
-        return err_no_memory(err);
-    sections->pairs = grown;
-    const char *value = equals + 1 + strspn(equals + 1, " \t");
-    grown[sections->pair_count++] = (struct pair){ .key = trim(text, equals), .value = value, .line = line };
+    const char *value = equals + 1;
+    while (is_blank(*value))
+        value++;
+    sections->pairs[sections->pair_count++] = (struct pair){ .key = trim(text, equals), .value = value, .line = line };
     sections->all[sections->count - 1].pair_count++;
     return true;
 }
@@ -132,12 +130,15 @@ static void join_repeats(struct sections *sections, struct findings *findings) {
     }
 }
 
-bool sections_split(const char *text, struct sections *sections, struct findings *findings, struct err *err) {
-    sections->text = strdup(text);
-    if (!sections->text)
+bool sections_split(char *text, struct sections *sections, struct findings *findings, struct err *err) {
+    size_t most_pairs = 1;
+    for (const char *at = strchr(text, '='); at; at = strchr(at + strcspn(at, "\r\n"), '='))
+        most_pairs++;
+    sections->pairs = reallocarray(NULL, most_pairs, sizeof *sections->pairs);
+    if (!sections->pairs)
         return err_no_memory(err);
     uint32_t line = 1;
-    for (char *start = sections->text; *start; line++) {
+    for (char *start = text; *start; line++) {
         char *end = start + strcspn(start, "\r\n");
         char *next = end + (end[0] != '\0') + (end[0] == '\r' && end[1] == '\n');
         if ((size_t)(end - start) > EDS_LINE_LIMIT)
@@ -155,7 +156,6 @@ bool sections_split(const char *text, struct sections *sections, struct findings
 }
 
 void sections_free(struct sections *sections) {
-    free(sections->text);
     free(sections->pairs);
     free(sections->all);
     *sections = (struct sections){ 0 };

@@ -23,14 +23,13 @@ struct section {
 
 /* Zero-initialise it, and release it with sections_free. */
 struct sections {
-    char *text;
     struct pair *pairs;
     struct section *all; /* those of objects, in ascending order; then the others */
     size_t pair_count, count, of_objects;
 };
 
-/* ERR_INPUT past a limit, or if no section describes an object. */
-bool sections_split(const char *text, struct sections *sections, struct findings *findings, struct err *err);
+/* Cuts up `text`, which must outlast the sections. ERR_INPUT past a limit, or if no section describes an object. */
+bool sections_split(char *text, struct sections *sections, struct findings *findings, struct err *err);
 void sections_free(struct sections *sections);
 
 /* A SECTION_OTHER, in any letter case; NULL if there is none. */
