@@ -114,19 +114,15 @@ static bool switch_off(struct plan_writer *writer, struct object object, struct 
 /* `wanted` is NULL if the object is to be as it was. */
 static bool switch_on(struct plan_writer *writer, const struct pause *pause, const struct step *wanted,
                       struct err *err) {
-    if (!pause->entry && !wanted)
-        return true;
-    const struct change_write *write = wanted ? &wanted->change->writes[0] : NULL;
-    const struct object object = write ? write->object : pause->entry->object;
-    bool ok = true;
-    if (pause->entry) {
-        const uint32_t value = write ? (uint32_t)le_get(write->data, write->size) : pause->found;
-        const struct change change = number_change(pause->entry, pause->off, value);
-        ok = value == pause->off || write_checked(writer, &change, err);
-    } else {
-        ok = write_checked(writer, wanted->change, err);
-    }
-    return ok && unfinished_unpark(&writer->run->client, object, err);
+    const struct sdo_client *client = &writer->run->client;
+    if (!pause->entry)
+        return !wanted ||
+               (write_checked(writer, wanted->change, err) && unfinished_unpark(client, target_of(wanted), err));
+    const uint32_t value =
+        wanted ? (uint32_t)le_get(wanted->change->writes[0].data, pause->entry->type->size) : pause->found;
+    const struct change change = number_change(pause->entry, pause->off, value);
+    return (value == pause->off || write_checked(writer, &change, err)) &&
+           unfinished_unpark(client, pause->entry->object, err);
 }
 
 static bool write_phase(struct plan_writer *writer, const struct step **next, const struct step *end, enum phase phase,

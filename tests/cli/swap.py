@@ -12,7 +12,7 @@ def read_sections(path):
     """A reading of the file that owes nothing to canmem's: {(index, sub): {key: text}}."""
     entries, keys = {}, {}
     for line in path.read_text(encoding="latin-1").splitlines():
-        line = line.split(";")[0].strip()
+        line = re.split("[;#]", line)[0].strip()
         if line.startswith("["):
             keys = {}
             if name := re.fullmatch(r"\[([0-9a-f]{4})(?:sub([0-9a-f]+))?\]", line.lower()):
@@ -50,13 +50,14 @@ class Node:
 
 
 def change_numbers(node, entries, chance):
+    has_rpdos = any(0x1600 <= index < 0x1800 for index, _ in entries)
     plain = [
         (address, keys)
         for address, keys in entries.items()
         if (0x2000 <= address[0] < 0x6000 or address[0] in (0x100C, 0x1017))
         and keys.get("accesstype") == "rw"
         and number(keys.get("datatype")) in UNSIGNED
-        and not number(keys.get("pdomapping"))
+        and not (has_rpdos and number(keys.get("pdomapping")))
     ]
     changed = {}
     for (index, sub), keys in chance.sample(plain, min(4, len(plain))):

@@ -75,6 +75,25 @@ def test_a_second_run_switches_the_pdo_on_again_and_stores(canmem, drive):
     assert configure(canmem, "plan.json")[1] == []
 
 
+def test_a_running_node_is_paused_for_the_store(canmem, drive):
+    canmem("sim", "set", "net", 9, "store=preop")
+    canmem("nmt", "start")
+    configure(canmem, plan(canmem, {"2001": 200}))
+    commands = [frame for frame in canmem.frames("trace.log") if frame.startswith("000#")]
+    assert (commands[0], commands[-1]) == ("000#8009", "000#0109")
+    canmem("sim", "power-cycle", "net", 9)
+    assert drive.read("2001") == 200
+
+
+def test_silent_objects_cost_a_backup_little_time(canmem, drive):
+    extra = "".join(f"[{0x2100 + n:X}]\nParameterName=Extra {n}\nDataType=5\nAccessType=rw\n" for n in range(100))
+    canmem("sim", "set", "net", 9, "missing-object=silent")
+    result = canmem("backup", "--eds", canmem.write("more.eds", DRIVE.read_text() + "\n" + extra), "--trace", "t.log")
+    assert "2163:00" in result.stderr and json.loads(result.stdout)["objects"]["6081:00"] == 1000
+    times = [float(line.split()[0].strip("()")) for line in (canmem.folder / "t.log").read_text().splitlines()]
+    assert times[-1] - times[0] < 40
+
+
 def test_the_sample_of_unfinished_work_is_understood(canmem, drive):
     configure(canmem, plan(canmem, {"1A00:01": "0x20010010"}), status=4)
     (note,) = (canmem.folder / "state" / "canmem").iterdir()

@@ -6,8 +6,8 @@ from harness import ROOT, Canmem
 from swap import swap
 
 FILES = sorted(path.name for path in (ROOT.parent / "shared" / "data" / "eds").glob("*.[ed][dc][sf]"))
-# These have no plain unsigned setting and no TPDO to remap.
-UNCHANGEABLE = {"edsdcfnet_modular_device.dcf", "kacanopen_profile_301.eds", "pycanopen_datatypes.eds"}
+# It has nothing that can be written.
+UNCHANGEABLE = {"edsdcfnet_modular_device.dcf"}
 
 
 def test_the_files_are_there():
