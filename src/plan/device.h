@@ -37,7 +37,7 @@ struct plan_device {
     bool (*parse)(struct plan_node *node, struct err *err);
     /* See plan_bind. */
     bool (*check)(const struct plan_node *node, struct job *job, struct err *err);
-    /* See plan_compare, plan_permit and plan_apply. They serve the device's own keys, and objects of ROLE_OWN. */
+    /* See plan_compare, plan_permit and plan_write. They serve the device's own keys, and objects of ROLE_OWN. */
     bool (*compare)(struct plan_run *run, struct err *err);
     bool (*permit)(const struct plan_run *run, struct err *err);
     bool (*apply)(struct plan_run *run, struct err *err);
@@ -50,8 +50,8 @@ struct plan_device {
 
     /* Stands in for device_require. */
     bool (*identify)(struct plan_run *run, struct err *err);
-    /* Makes the written values survive a power cycle. It comes after the writes and before any reset, whenever the run
-     * has differences, and does nothing if no store is due. store.h has one for 1010. */
+    /* Makes the written values survive a power cycle. It comes after the writes and before any reset, in every run,
+     * and does nothing if no store is due. store.h has one for 1010. */
     bool (*store)(struct plan_run *run, struct err *err);
     /* Whether a DCF backup reads the object. `taken` has the objects below it, and `usually` is the general rule. */
     bool (*belongs_in_dcf)(const struct dictionary *taken, struct object object, bool usually);

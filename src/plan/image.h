@@ -8,5 +8,5 @@
 bool plan_image_compare(struct plan_run *run, const struct card *card, struct err *err);
 /* Like plan_permit. */
 bool plan_image_permit(const struct plan_run *run, struct err *err);
-/* Like plan_apply. The image changes whole or not at all. */
+/* Like plan_write. The image changes whole or not at all. */
 bool plan_image_apply(struct plan_run *run, struct card *card, struct err *err);
