@@ -5,7 +5,7 @@
 #include "cli/cmd_card_info.h"
 #include "cli/damage_report.h"
 #include "cli/options.h"
-#include "plan/cr3101_keys.h"
+#include "plan/cr3101/keys.h"
 #include "plan/device.h"
 
 #include <inttypes.h>

@@ -39,6 +39,8 @@ extern const struct command scan_commands[];
 extern const struct command sdo_commands[];
 extern const struct command nmt_commands[];
 extern const struct command traffic_commands[];
+extern const struct command io_commands[];
+extern const struct command mem_commands[];
 extern const struct command sync_commands[];
 extern const struct command eds_commands[];
 extern const struct command sim_commands[];

@@ -4,8 +4,9 @@
 #include <string.h>
 
 static const struct command *const groups[] = {
-    configure_commands, read_commands, convert_commands, card_commands,    load_commands, clock_commands, scan_commands,
-    sdo_commands,       nmt_commands,  sync_commands,    traffic_commands, eds_commands,  sim_commands,
+    configure_commands, read_commands, convert_commands, card_commands, load_commands,
+    clock_commands,     io_commands,   mem_commands,     scan_commands, sdo_commands,
+    nmt_commands,       sync_commands, traffic_commands, eds_commands,  sim_commands,
 };
 
 const struct command *command_at(size_t position) {

@@ -2,9 +2,13 @@
 
 #include "base/bytes.h"
 #include "canopen/emcy.h"
+#include "devices/co401memory1/driver.h"
+#include "devices/cp240/driver.h"
+#include "devices/cr2512/driver.h"
 #include "devices/cr3101/driver.h"
 
-static const struct device_driver *const drivers[] = { &cr3101_driver };
+static const struct device_driver *const drivers[] = { &cr3101_driver, &cr2512_driver, &co401memory1_driver,
+                                                       &cp240_driver };
 
 const struct device_driver *device_driver_at(size_t position) {
     return position < COUNT_OF(drivers) ? drivers[position] : NULL;

@@ -6,7 +6,7 @@
 #include "devices/facts.h"
 #include "sdo_client/client.h"
 
-enum device_model { DEVICE_OTHER, DEVICE_CR3101 };
+enum device_model { DEVICE_OTHER, DEVICE_CR3101, DEVICE_CR2512, DEVICE_CO401MEMORY1, DEVICE_CP240 };
 
 struct identity;
 

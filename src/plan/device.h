@@ -63,3 +63,6 @@ struct plan_device {
 const struct plan_device *plan_device_for(enum device_model model);
 
 extern const struct plan_device cr3101_plan_device;
+extern const struct plan_device cr2512_plan_device;
+extern const struct plan_device co401memory1_plan_device;
+extern const struct plan_device cp240_plan_device;

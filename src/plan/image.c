@@ -1,8 +1,8 @@
 #include "plan/image.h"
 
 #include "devices/cr3101/settings_write.h"
-#include "plan/cr3101_objects.h"
-#include "plan/cr3101_run.h"
+#include "plan/cr3101/objects.h"
+#include "plan/cr3101/run.h"
 #include "plan/device.h"
 
 #include <stdlib.h>

@@ -10,7 +10,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-static const struct plan_device *const devices[] = { &cr3101_plan_device };
+static const struct plan_device *const devices[] = { &cr3101_plan_device, &cr2512_plan_device,
+                                                     &co401memory1_plan_device, &cp240_plan_device };
 
 static const char *const network_keys[] = { "nodes", "version", "$schema", NULL };
 static const char *const node_keys[] = { "node",     "device", "from_node", "bitrate", "start",   "guarding", "objects",

@@ -1,6 +1,6 @@
 #include "plan/units.h"
 
-#include "plan/cr3101_keys.h"
+#include "plan/cr3101/keys.h"
 #include "plan/device.h"
 
 #include <string.h>

@@ -2,12 +2,14 @@
 
 #include "base/bytes.h"
 #include "base/text.h"
+#include "sim/co401memory1/model.h"
 #include "sim/controller/model.h"
+#include "sim/cp240/model.h"
+#include "sim/cr2512/model.h"
 #include "sim/cr3101/model.h"
 
 static const struct sim_model *const models[] = {
-    &sim_cr3101_model,
-    &sim_controller_model,
+    &sim_cr3101_model, &sim_cr2512_model, &sim_co401memory1_model, &sim_cp240_model, &sim_controller_model,
 };
 
 const struct sim_model *sim_model_find(const char *name, struct err *err) {

@@ -1,4 +1,4 @@
-#include "plan/cr3101_objects.h"
+#include "plan/cr3101/objects.h"
 
 #include "devices/cr3101/objects.h"
 

@@ -1,6 +1,6 @@
 /* Laying a CR3101's plan over the settings that a device or an image has. */
-#include "plan/cr3101_keys.h"
-#include "plan/cr3101_objects.h"
+#include "plan/cr3101/keys.h"
+#include "plan/cr3101/objects.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "plan/cr3101_keys.h"
+#include "plan/cr3101/keys.h"
 
 #include "base/bytes.h"
 #include "base/quantity.h"

@@ -1,12 +1,12 @@
 /* Joins a CR3101's plan keys to its driver. */
-#include "plan/cr3101_run.h"
+#include "plan/cr3101/run.h"
 
 #include "base/bytes.h"
 #include "devices/cr3101/objects.h"
 #include "devices/cr3101/settings_write.h"
-#include "plan/cr3101_backup.h"
-#include "plan/cr3101_dcf.h"
-#include "plan/cr3101_objects.h"
+#include "plan/cr3101/backup.h"
+#include "plan/cr3101/dcf.h"
+#include "plan/cr3101/objects.h"
 #include "plan/device.h"
 
 static const uint32_t bitrates[] = { 1000000, 500000, 250000, 125000, 100000, 50000, 20000, 10000 };

@@ -1,7 +1,7 @@
 /* What runs against a CR3101 and against an image of its card have in common. */
 #pragma once
 
-#include "plan/cr3101_keys.h"
+#include "plan/cr3101/keys.h"
 #include "plan/run.h"
 
 struct cr3101_run_state {

@@ -1,8 +1,8 @@
-#include "plan/cr3101_backup.h"
+#include "plan/cr3101/backup.h"
 
 #include "base/quantity.h"
 #include "devices/cr3101/objects.h"
-#include "plan/cr3101_keys.h"
+#include "plan/cr3101/keys.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
-#include "plan/cr3101_dcf.h"
+#include "plan/cr3101/dcf.h"
 
 #include "devices/cr3101/objects.h"
-#include "plan/cr3101_objects.h"
+#include "plan/cr3101/objects.h"
 #include "records/layout.h"
 
 #include <inttypes.h>
