@@ -1,5 +1,6 @@
 #include "devices/cr2512/dictionary.h"
 
+#include "canopen/protocol.h"
 #include "devices/cr2512/objects.h"
 #include "devices/describe.h"
 
