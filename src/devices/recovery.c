@@ -1,11 +1,18 @@
 #include "devices/recovery.h"
 
+#include "base/bytes.h"
 #include "can/claim.h"
+#include "devices/cr2512/io_watchdog.h"
 #include "devices/cr3101/hold_journal.h"
 #include "devices/identify.h"
 #include "devices/journal.h"
 
 #include <string.h>
+
+static const struct {
+    enum device_model model;
+    journal_recovery *recover;
+} recoveries[] = { { DEVICE_CR3101, cr3101_recover }, { DEVICE_CR2512, cr2512_recover } };
 
 static bool is_pending(const struct journal_entry *entry) {
     return entry->is_from_this_bus && !entry->is_set_aside;
@@ -17,9 +24,10 @@ static bool try_entry(struct sdo_client *client, struct journal_entry *entry, en
     *outcome = JOURNAL_STALE;
     if (!device_identify_alone(client, &identity, err))
         return false;
-    if (identity.model != DEVICE_CR3101 || strcmp(entry->device, device_model_name(identity.model)) != 0)
-        return true;
-    return cr3101_recover(client, entry, !is_pending(entry), outcome, err);
+    for (size_t i = 0; i < COUNT_OF(recoveries); i++)
+        if (identity.model == recoveries[i].model && strcmp(entry->device, device_model_name(identity.model)) == 0)
+            return recoveries[i].recover(client, entry, !is_pending(entry), outcome, err);
+    return true;
 }
 
 /* An adapter may come back under another name, and a card that was taken out may come back at all. So other journals
@@ -57,7 +65,7 @@ static bool warn_of_entry(struct sdo_client *client, struct journal_entry *entry
     if (is_pending(entry) && !entry->has_live_owner)
         job_warn(client->bus->job,
                  "an earlier run on node %u was cut short, so it may not be logging or working as before. The next "
-                 "read, configure, download or flash-csv restores it from the journal %s",
+                 "read, configure, download, flash-csv or io set restores it from the journal %s",
                  client->node, entry->journal.path);
     return true;
 }

@@ -69,6 +69,9 @@ bool sdo_write(struct sdo_client *client, struct object object, const void *data
 bool sdo_write_number(struct sdo_client *client, struct object object, size_t size, uint32_t value,
                       enum sdo_repeat repeat, struct err *err);
 
+/* Reads the number, writes it if it differs, and reads it back; ERR_DAMAGED if the device kept another. */
+bool sdo_ensure_number(struct sdo_client *client, struct object object, size_t size, uint32_t value, struct err *err);
+
 /* The long time-out for store, restore and program download, unless the given one is longer still. */
 uint64_t sdo_write_timeout(struct object object, uint64_t timeout_us);
 

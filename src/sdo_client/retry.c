@@ -102,3 +102,13 @@ bool sdo_write_number(struct sdo_client *client, struct object object, size_t si
     le_put(bytes, size, value);
     return sdo_write(client, object, bytes, size, repeat, err);
 }
+
+bool sdo_ensure_number(struct sdo_client *client, struct object object, size_t size, uint32_t value, struct err *err) {
+    uint32_t now;
+    if (!sdo_read_number(client, object, size, &now, err) ||
+        (now != value && !(sdo_write_number(client, object, size, value, SDO_SETTLED, err) &&
+                           sdo_read_number(client, object, size, &now, err))))
+        return false;
+    return now == value || err_set(err, ERR_DAMAGED, "node %u: %s reads back as 0x%X, not 0x%X", client->node,
+                                   object_format(object).text, now, value);
+}

@@ -43,20 +43,8 @@ bool cr3101_check_reset_is_safe(struct sdo_client *client, struct err *err) {
     return err_hint(err, "Use --via sdo, or reset the node first.");
 }
 
-static bool change_number(struct sdo_client *client, struct object object, size_t size, uint32_t value,
-                          struct err *err) {
-    uint32_t now;
-    if (!sdo_write_number(client, object, size, value, SDO_SETTLED, err) ||
-        !sdo_read_number(client, object, size, &now, err))
-        return false;
-    return now == value || err_set(err, ERR_DAMAGED, "node %u: %s reads back as 0x%X, not 0x%X", client->node,
-                                   object_format(object).text, now, value);
-}
-
 static bool set_mode(struct sdo_client *client, uint32_t mode, struct err *err) {
-    uint32_t now;
-    return sdo_read_number(client, mode_object, 1, &now, err) &&
-           (now == mode || change_number(client, mode_object, 1, mode, err));
+    return sdo_ensure_number(client, mode_object, 1, mode, err);
 }
 
 /* The identifier of a PDO may change only while it is off (CiA 301, 7.5.2.35). */
@@ -66,7 +54,7 @@ static bool set_cob_id(struct sdo_client *client, uint32_t cob_id, struct err *e
         return false;
     return now == cob_id || (((now & COB_ID_INVALID) ||
                               sdo_write_number(client, cob_id_object, 4, now | COB_ID_INVALID, SDO_SETTLED, err)) &&
-                             change_number(client, cob_id_object, 4, cob_id, err));
+                             sdo_ensure_number(client, cob_id_object, 4, cob_id, err));
 }
 
 /* Only a request shows which mode is in force. The last wait is long enough that none is still under way after it. */
