@@ -18,11 +18,21 @@ static bool read_setting(struct sdo_client *client, struct stored_setting settin
     return !setting.paired || sdo_read_number(client, object_at(setting.index + 1U, 0), 1, &halves[1], err);
 }
 
-bool address_read(struct sdo_client *client, const struct plan_device *device, struct stored_address *stored,
-                  struct err *err) {
-    *stored = (struct stored_address){ .id = { client->node } };
-    return read_setting(client, device->node_id, stored->id, err) &&
-           read_setting(client, device->bitrate, stored->bitrate_code, err);
+static bool read_stored(struct sdo_client *client, const struct plan_device *device, struct stored_address *stored,
+                        struct err *err) {
+    stored->id[0] = client->node;
+    if (!read_setting(client, device->node_id, stored->id, err))
+        return false;
+    stored->id[0] += stored->id_offset;
+    stored->id[1] += stored->id_offset;
+    return read_setting(client, device->bitrate, stored->bitrate_code, err);
+}
+
+bool address_read(struct sdo_client *client, const struct plan_device *device, const struct plan_node *node,
+                  struct stored_address *stored, struct err *err) {
+    *stored = (struct stored_address){ 0 };
+    return (!device->find_id_offset || device->find_id_offset(client, node, &stored->id_offset, err)) &&
+           read_stored(client, device, stored, err);
 }
 
 static bool both_are(const uint32_t halves[2], uint32_t value) {
@@ -75,7 +85,8 @@ static struct change setting_change(const struct plan_run *run, bool is_bitrate,
     struct change change = change_new(from, words(device, value).text, is_bitrate ? "bitrate" : "node");
     change.needs_reset = is_bitrate || value != run->client.node;
     for (unsigned half = 0; half <= setting.paired; half++)
-        change_write_number(&change, object_at(setting.index + half, 0), 1, value);
+        change_write_number(&change, object_at(setting.index + half, 0), 1,
+                            is_bitrate ? value : value - run->stored.id_offset);
     return change;
 }
 
@@ -95,7 +106,7 @@ static bool bitrate_waits(const struct plan_run *run) {
 
 bool address_compare(struct plan_run *run, struct err *err) {
     const struct plan_node *node = run->node;
-    if (!address_read(&run->client, node->device, &run->stored, err))
+    if (!address_read(&run->client, node->device, node, &run->stored, err))
         return false;
     const bool moves = run->client.node != node->id;
     run->awaits_move = moves;
@@ -145,7 +156,7 @@ static bool store(struct plan_run *run, bool is_bitrate, uint32_t value, struct 
     struct change change = setting_change(run, is_bitrate, value);
     const struct change_list list = { .items = &change, .count = 1 };
     if (!change_list_apply(&run->client, &list, &run->applied, err) ||
-        !address_read(&run->client, run->node->device, &run->stored, err))
+        !read_stored(&run->client, run->node->device, &run->stored, err))
         return false;
     change = setting_change(run, is_bitrate, value);
     return both_are(halves, value) || change_list_confirm(run->client.node, &list, err);

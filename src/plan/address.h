@@ -3,8 +3,9 @@
 
 #include "plan/device.h"
 
-bool address_read(struct sdo_client *client, const struct plan_device *device, struct stored_address *stored,
-                  struct err *err);
+/* `node` is the plan that will have been applied by the next reset, or NULL. */
+bool address_read(struct sdo_client *client, const struct plan_device *device, const struct plan_node *node,
+                  struct stored_address *stored, struct err *err);
 /* The stored bit rate; 0 if the halves of its pair differ, or its code is unknown. */
 uint32_t address_stored_bitrate(const struct plan_device *device, const struct stored_address *stored);
 

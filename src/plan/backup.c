@@ -44,7 +44,7 @@ static bool add_address(struct plan_backup *backup, const struct plan_device *de
     struct sdo_client *client = backup->client;
     struct job *job = client->bus->job;
     struct stored_address stored;
-    if (!address_read(client, device, &stored, err))
+    if (!address_read(client, device, NULL, &stored, err))
         return false;
     backup_add_number(backup, backup->plan, "node", client->node);
     /* "from_node" lets a replacement be found. It also makes the stored ID count, which must then be the present one.

@@ -39,7 +39,7 @@ struct plan_device {
     bool (*check)(const struct plan_node *node, struct job *job, struct err *err);
     /* See plan_compare, plan_permit and plan_write. They serve the device's own keys, and objects of ROLE_OWN. */
     bool (*compare)(struct plan_run *run, struct err *err);
-    bool (*permit)(const struct plan_run *run, struct err *err);
+    bool (*permit)(const struct plan_run *run, struct err *err); /* may be NULL */
     bool (*apply)(struct plan_run *run, struct err *err);
     /* Writes again what a reset may have changed, such as identifiers that follow the node ID. */
     bool (*reapply)(struct plan_run *run, struct err *err);
@@ -53,6 +53,8 @@ struct plan_device {
     /* Makes the written values survive a power cycle. It comes after the writes and before any reset, in every run,
      * and does nothing if no store is due. store.h has one for 1010. */
     bool (*store)(struct plan_run *run, struct err *err);
+    /* What the device will add to its stored node ID at a reset, once `node` is applied; with NULL, as it is now. */
+    bool (*find_id_offset)(struct sdo_client *client, const struct plan_node *node, uint8_t *offset, struct err *err);
     /* Whether a DCF backup reads the object. `taken` has the objects below it, and `usually` is the general rule. */
     bool (*belongs_in_dcf)(const struct dictionary *taken, struct object object, bool usually);
     /* Adds keys for what a DCF says and raw values may not: see json_adopt. False if memory runs out. */

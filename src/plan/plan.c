@@ -37,10 +37,19 @@ static bool parse_header(const struct json_file *file, const cJSON *object, stru
     return json_text(file, json_member(object, "$schema"), &schema, err);
 }
 
+/* A key that several devices have, such as "tpdos", does not tell which is meant. */
+static bool is_distinctive(const char *name) {
+    size_t owners = 0;
+    for (size_t i = 0; i < COUNT_OF(devices); i++)
+        for (const char *const *key = devices[i]->keys; *key; key++)
+            owners += text_equal_nocase(*key, name);
+    return owners == 1;
+}
+
 static bool choose_device_by_keys(struct plan_node *node) {
     for (size_t i = 0; i < COUNT_OF(devices); i++)
         for (const char *const *key = devices[i]->keys; *key; key++)
-            if (json_member(node->source, *key)) {
+            if (json_member(node->source, *key) && is_distinctive(*key)) {
                 node->device = devices[i];
                 return true;
             }

@@ -59,7 +59,8 @@ bool plan_compare(struct plan_run *run, struct err *err) {
 }
 
 bool plan_permit(const struct plan_run *run, struct err *err) {
-    return (run->own_differences == 0 || run->node->device->permit(run, err)) && address_permit(run, err);
+    const struct plan_device *device = run->node->device;
+    return (run->own_differences == 0 || !device->permit || device->permit(run, err)) && address_permit(run, err);
 }
 
 /* NMT commands have no confirmation, so one that cannot be checked is sent several times. */

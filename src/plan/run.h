@@ -8,6 +8,7 @@
 /* What a device will use from its next reset. Each is both halves of a pair, or the same value twice. */
 struct stored_address {
     uint32_t id[2], bitrate_code[2];
+    uint8_t id_offset; /* the part of `id` that comes from the device's inputs */
 };
 
 struct plan_run {

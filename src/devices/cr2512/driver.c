@@ -1,6 +1,7 @@
 #include "devices/cr2512/driver.h"
 
 #include "devices/cr2512/dictionary.h"
+#include "devices/cr2512/facts.h"
 #include "devices/cr2512/objects.h"
 #include "devices/identify.h"
 
@@ -55,4 +56,5 @@ const struct device_driver cr2512_driver = {
     .describe = cr2512_describe,
     .history_size = 1, /* the manual gives 1003:00 as a fixed 2 */
     .explain_emcy = explain_emcy,
+    .add_facts = cr2512_add_facts,
 };
