@@ -12,6 +12,9 @@ static void describe_communication(struct description *d) {
     describe_variable(d, 0x1000, VARIABLE("Device type", DEFTYPE_U32, ACCESS_RO, .initial = NUMBER(0x000B0191)));
     describe_variable(d, 0x1001, VARIABLE("Error register", DEFTYPE_U8, ACCESS_RO));
     describe_record(d, 0x1003, 1, "Error history");
+    /* The manual marks the count read-only, but also has a write to it clear the queue errors. */
+    if (!d->dictionary->failed)
+        d->dictionary->entries[d->dictionary->count - 1].access = ACCESS_RW;
     describe_member(d, VARIABLE("Last error", DEFTYPE_U64, ACCESS_RO));
     describe_variable(d, 0x1005, VARIABLE("COB-ID SYNC", DEFTYPE_U32, ACCESS_RW, .initial = NUMBER(0x80)));
     describe_variable(d, 0x1006, VARIABLE("Communication cycle period", DEFTYPE_U32, ACCESS_RW, .initial = NUMBER(0)));

@@ -2,6 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/quantity.h"
+#include "base/text.h"
 #include "devices/cr2512/objects.h"
 #include "plan/cr2512/rules.h"
 #include "plan/pdo_keys.h"

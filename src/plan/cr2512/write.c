@@ -155,7 +155,7 @@ static bool write_paused(struct plan_run *run, struct err *err) {
     const bool ok = (!may_run || nmt_bring_to_state(client, NMT_PRE_OPERATIONAL, err)) && clear_outputs(run, err) &&
                     write_saved(run, err);
     /* A reset, or the plan's start, comes later and settles the state. */
-    if (ok && (run->resets || run->node->shared.start))
+    if (ok && (run->resets || (run->node->shared.start && !was_running)))
         return true;
     if (ok && was_running)
         return nmt_bring_to_state(client, NMT_OPERATIONAL, err);
