@@ -15,12 +15,20 @@ static const struct cli_option listen_option = {
 };
 static const struct cli_option public_option = { .name = "public",
                                                  .help = "Allow an address other than loopback, open to anyone" };
-const struct cli_option *const serve_options[] = { &listen_option, &public_option, NULL };
+static const struct cli_option serial_option = {
+    .name = "serial",
+    .value = "NODE",
+    .help = "Put a CO401Memory1's RS-232 side on a pty; may be given several times",
+    .repeats = true
+};
+const struct cli_option *const serve_options[] = { &listen_option, &serial_option, &public_option, NULL };
 
 struct listeners {
     const char *specs[SERVER_LISTENERS_MAX];
     size_t count;
     bool allows_public;
+    struct sim_node *serial_nodes[SERVER_SERIALS_MAX];
+    size_t serial_count;
 };
 
 static bool repeats_interface(const struct listeners *listeners, const char *spec) {
@@ -44,8 +52,37 @@ static bool collect_listeners(const struct cli *cli, struct listeners *listeners
             return err_set(err, ERR_INPUT, "--listen names %s twice, so its frames would circle for ever", spec);
         listeners->specs[listeners->count++] = spec;
     }
-    return listeners->count > 0 ||
+    return listeners->count > 0 || cli_flag(cli, &serial_option) ||
            err_set(err, ERR_INPUT, "say where to serve, such as --listen slcan:tcp://127.0.0.1:0");
+}
+
+static bool collect_serial_nodes(const struct cli *cli, const struct sim_folder *folder, struct listeners *listeners,
+                                 struct err *err) {
+    for (size_t i = 0; i < cli->given_count; i++) {
+        if (cli->given[i].option != &serial_option)
+            continue;
+        if (listeners->serial_count == SERVER_SERIALS_MAX)
+            return err_set(err, ERR_INPUT, "a server takes --serial at most %d times", SERVER_SERIALS_MAX);
+        struct sim_node *node = server_find_serial_node(folder, cli->given[i].value, err);
+        if (!node)
+            return err_wrap(err, "--serial %s", text_shown(cli->given[i].value).text);
+        for (size_t earlier = 0; earlier < listeners->serial_count; earlier++)
+            if (listeners->serial_nodes[earlier] == node)
+                return err_set(err, ERR_INPUT, "--serial names node %d twice, but it has one serial port", node->id);
+        listeners->serial_nodes[listeners->serial_count++] = node;
+    }
+    return true;
+}
+
+/* A dry run has no path. */
+static bool print_serial_event(const char *path, const struct sim_node *node, struct err *err) {
+    cJSON *line = cJSON_CreateObject();
+    if (cJSON_AddStringToObject(line, "event", path ? "ready" : "dry_run") &&
+        (path ? cJSON_AddStringToObject(line, "serial", path) : cJSON_AddNullToObject(line, "serial")) &&
+        cJSON_AddNumberToObject(line, "node", node->id))
+        return cli_print_json(line, err);
+    cJSON_Delete(line);
+    return err_no_memory(err);
 }
 
 static bool print_event(const char *event, const char *key, const char *value, struct err *err) {
@@ -63,6 +100,12 @@ static bool report_dry_run(const struct cli *cli, const struct listeners *listen
         else if (!print_event("dry_run", "listen", listeners->specs[i], err))
             return false;
     }
+    for (size_t i = 0; i < listeners->serial_count; i++) {
+        if (!cli->json)
+            printf("Would put the serial side of node %d on a pty\n", listeners->serial_nodes[i]->id);
+        else if (!print_serial_event(NULL, listeners->serial_nodes[i], err))
+            return false;
+    }
     return true;
 }
 
@@ -73,10 +116,20 @@ static bool start_listening(const struct cli *cli, struct server *server, const 
     for (size_t i = 0; i < listeners->count; i++)
         if (!server_listen(server, listeners->specs[i], listeners->allows_public, &addresses[i], err))
             return err_wrap(err, "--listen %s", text_shown(listeners->specs[i]).text);
+    struct server_address paths[SERVER_SERIALS_MAX];
+    for (size_t i = 0; i < listeners->serial_count; i++)
+        if (!server_open_serial(server, listeners->serial_nodes[i], &paths[i], err))
+            return err_wrap(err, "--serial %d", listeners->serial_nodes[i]->id);
     for (size_t i = 0; i < listeners->count; i++) {
         if (!cli->json)
             printf("ready %s\n", addresses[i].text);
         else if (!print_event("ready", "bus", addresses[i].text, err))
+            return false;
+    }
+    for (size_t i = 0; i < listeners->serial_count; i++) {
+        if (!cli->json)
+            printf("ready serial:%s\n", paths[i].text);
+        else if (!print_serial_event(paths[i].text, listeners->serial_nodes[i], err))
             return false;
     }
     return fflush(stdout) == 0 || err_errno(err, "cannot write stdout");
@@ -141,7 +194,8 @@ bool run_serve(struct cli *cli, struct err *err) {
     struct sim_folder *folder = sim_folder_open(cli->operands[0], err);
     if (!folder)
         return false;
-    const bool ok = cli->dry_run ? report_dry_run(cli, &listeners, err) : serve(cli, folder, &listeners, err);
+    const bool ok = collect_serial_nodes(cli, folder, &listeners, err) &&
+                    (cli->dry_run ? report_dry_run(cli, &listeners, err) : serve(cli, folder, &listeners, err));
     sim_folder_free(folder);
     return ok;
 }

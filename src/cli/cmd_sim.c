@@ -172,11 +172,13 @@ const struct command sim_commands[] = {
       .min_operands = 1,
       .max_operands = 1,
       .summary = "Run a virtual network in real time for other programs",
-      .details = "SPEC is a SocketCAN interface, slcan:pty, slcan:tcp://ADDR:PORT or socketcand://ADDR:PORT; port 0\n"
-                 "picks a free one. For each it prints \"ready\" and what to give to --bus. It runs until Ctrl-C or\n"
-                 "SIGTERM, then saves the network and exits 0.",
+      .details =
+          "SPEC is a SocketCAN interface, slcan:pty, slcan:tcp://ADDR:PORT or socketcand://ADDR:PORT; port 0\n"
+          "picks a free one. For each it prints \"ready\" and what to give to --bus. It runs until Ctrl-C or\n"
+          "SIGTERM, then saves the network and exits 0. For each --serial it prints \"ready serial:\" and a device.",
       .examples = "canmem sim serve net --listen slcan:tcp://127.0.0.1:0\n"
-                  "canmem sim serve net --listen vcan0 --listen slcan:pty --trace served.log",
+                  "canmem sim serve net --listen vcan0 --listen slcan:pty --trace served.log\n"
+                  "canmem sim serve net --serial 5",
       .options = serve_options,
       .run = run_serve },
     { 0 },

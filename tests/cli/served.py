@@ -13,11 +13,15 @@ SOCKETCAND = "socketcand://127.0.0.1:0"
 
 
 class Server:
-    """`specs` has what to give to --bus for each listener, and `spec` the first of them."""
+    """`specs` has what to give to --bus for each listener, and `spec` the first of them.
+
+    `serials` has the device of each serial side, and `serial` the first of them.
+    """
 
     def __init__(self, process, log):
         self.process, self.log = process, log
         self.specs, self.spec, self.stdout = [], None, ""
+        self.serials, self.serial = [], None
 
     @property
     def stderr(self):
@@ -37,10 +41,13 @@ class Server:
 
 
 @contextlib.contextmanager
-def served(canmem, *listeners, folder="net", options=()):
-    """Serves the folder, by default as slcan on a free TCP port. Afterwards the server must stop cleanly."""
-    listeners = listeners or [SLCAN_TCP]
-    arguments = [f"--listen={listener}" for listener in listeners]
+def served(canmem, *listeners, folder="net", options=(), serial=()):
+    """Serves the folder, by default as slcan on a free TCP port. Afterwards the server must stop cleanly.
+
+    `serial` lists the nodes whose serial side is wanted. With any, there is no default listener.
+    """
+    listeners = listeners or ([] if serial else [SLCAN_TCP])
+    arguments = [f"--listen={listener}" for listener in listeners] + [f"--serial={node}" for node in serial]
     with tempfile.NamedTemporaryFile(dir=canmem.folder, suffix=".stderr", delete=False) as log:
         process = canmem.start("sim", "serve", folder, *arguments, *options, stdin=subprocess.DEVNULL, stderr=log)
     with process:
@@ -50,7 +57,12 @@ def served(canmem, *listeners, folder="net", options=()):
                 line = process.stdout.readline()
                 assert "ready" in line, server.stderr
                 server.specs.append(json.loads(line)["bus"] if "--json" in options else line.split()[1])
-            server.spec = server.specs[0]
+            for _ in serial:
+                line = process.stdout.readline()
+                assert "ready" in line, server.stderr
+                path = json.loads(line)["serial"] if "--json" in options else line.strip().removeprefix("ready serial:")
+                server.serials.append(path)
+            server.spec, server.serial = next(iter(server.specs), None), next(iter(server.serials), None)
             yield server
             server.stop()
         finally:

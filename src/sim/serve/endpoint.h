@@ -1,11 +1,11 @@
-/* What the server's loop waits on: a listener, or one of its clients. The loop knows no protocol. */
+/* What the server's loop waits on: a listener, one of its clients, or a serial port. The loop knows no protocol. */
 #pragma once
 
 #include "sim/serve/server.h"
 
 #include <poll.h>
 
-#define SERVER_ENDPOINTS_MAX (SERVER_LISTENERS_MAX + SERVER_CLIENTS_MAX)
+#define SERVER_ENDPOINTS_MAX (SERVER_LISTENERS_MAX + SERVER_SERIALS_MAX + SERVER_CLIENTS_MAX)
 
 struct endpoint;
 
@@ -44,5 +44,7 @@ struct server {
     struct server_stats stats;
 };
 
+/* For a change to a node that causes no event on the network. */
+void server_save_soon(struct server *server);
 /* The server owns the endpoint from here on. Its limits on listeners and clients leave room for it. */
 void server_add(struct server *server, struct endpoint *endpoint, const struct endpoint_ops *ops);

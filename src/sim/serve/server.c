@@ -87,10 +87,15 @@ static uint64_t real_now_us(const struct server *server) {
     return host_monotonic_us() - server->host_origin_us + server->network_origin_us;
 }
 
+void server_save_soon(struct server *server) {
+    if (server->save_us == SIM_NEVER)
+        server->save_us = real_now_us(server) + SAVE_DELAY_US;
+}
+
 static void catch_up(struct server *server) {
     const uint64_t now_us = real_now_us(server);
-    if (server->save_us == SIM_NEVER && sim_network_next_event_us(server->network) <= now_us)
-        server->save_us = now_us + SAVE_DELAY_US;
+    if (sim_network_next_event_us(server->network) <= now_us)
+        server_save_soon(server);
     sim_network_run_until(server->network, now_us);
 }
 

@@ -5,13 +5,14 @@
 #include "sim/folder.h"
 
 #define SERVER_LISTENERS_MAX 16
+#define SERVER_SERIALS_MAX 16
 #define SERVER_CLIENTS_MAX 32
 
 struct server_stats {
     uint64_t frames, wire_bits; /* all that crossed the wire */
     uint64_t clients, refused;
     uint64_t skipped; /* input that made no sense */
-    uint64_t dropped; /* frames that a client or an interface was too slow to take */
+    uint64_t dropped; /* frames or serial answers that a client or an interface was too slow to take */
     uint64_t elapsed_us;
 };
 
@@ -30,6 +31,10 @@ struct server *server_new(struct sim_folder *folder, struct bus_tap tap, struct 
 /* At most SERVER_LISTENERS_MAX times. */
 bool server_listen(struct server *server, const char *spec, bool allows_public, struct server_address *address,
                    struct err *err);
+/* As sim_folder_find, and ERR_INPUT for a node that has no serial side. */
+struct sim_node *server_find_serial_node(const struct sim_folder *folder, const char *name, struct err *err);
+/* Puts such a node's serial side on a pty, whose device goes to `path`. At most SERVER_SERIALS_MAX times. */
+bool server_open_serial(struct server *server, struct sim_node *node, struct server_address *path, struct err *err);
 /* Serves until the job is asked to stop, which is success. Saves the folder now and then, and at the end even after
  * a failure. */
 bool server_run(struct server *server, struct err *err);
