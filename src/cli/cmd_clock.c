@@ -5,6 +5,11 @@
 #include <stdio.h>
 #include <strings.h>
 
+static const struct cli_option from_option = { .name = "from",
+                                               .value = "NODE",
+                                               .help = "Take the time from this node's clock" };
+static const struct cli_option *const set_options[] = { &from_option, NULL };
+
 static const struct device_clock *find_clock(struct sdo_client *client, bool will_write, struct err *err) {
     struct identity identity;
     if (!(will_write ? device_identify_alone : device_identify)(client, &identity, err))
@@ -12,8 +17,8 @@ static const struct device_clock *find_clock(struct sdo_client *client, bool wil
     const struct device_driver *driver = device_driver(identity.model);
     if (driver && driver->clock)
         return driver->clock;
-    err_format(err, ERR_UNSAFE, "node %u (%s) has no clock that canmem knows; find the logger with canmem scan",
-               client->node, identity.name[0] ? text_shown(identity.name).text : "no name");
+    err_format(err, ERR_UNSAFE, "node %u (%s) has no clock that canmem knows; find one with canmem scan", client->node,
+               identity.name[0] ? text_shown(identity.name).text : "no name");
     return NULL;
 }
 
@@ -36,15 +41,18 @@ static bool print_report(struct facts *report, struct err *err) {
     return cli_print_json(document, err);
 }
 
+static bool require_valid(const struct sdo_client *client, const struct clock_reading *reading, struct err *err) {
+    return reading->is_valid ||
+           err_set(err, ERR_DAMAGED, "the clock of node %u shows no valid time; set it with canmem clock set now",
+                   client->node);
+}
+
 static bool run_get(struct cli *cli, struct err *err) {
     struct sdo_client client;
     struct clock_reading reading;
     const struct device_clock *clock = cli_client(cli, &client, err) ? find_clock(&client, false, err) : NULL;
-    if (!clock || !clock->read(&client, &reading, err))
+    if (!clock || !clock->read(&client, &reading, err) || !require_valid(&client, &reading, err))
         return false;
-    if (!reading.is_valid)
-        return err_set(err, ERR_DAMAGED, "the clock of node %u shows no valid time; set it with canmem clock set now",
-                       client.node);
     if (!cli->json) {
         puts(civil_format(reading.civil_us).text);
         return true;
@@ -77,18 +85,42 @@ static bool check_year(const struct device_clock *clock, int64_t civil_us, struc
                    year);
 }
 
+/* Two devices at the source could give a mix of two times. */
+static bool read_source(const struct sdo_client *target, uint8_t node, struct clock_reading *reading, struct err *err) {
+    struct sdo_client source;
+    sdo_client_init(&source, target->bus, node, target->timeout_us);
+    bus_set_filter(source.bus, node_filter(node));
+    const struct device_clock *clock = find_clock(&source, true, err);
+    const bool ok = clock && (clock->read_exactly ? clock->read_exactly : clock->read)(&source, reading, err) &&
+                    require_valid(&source, reading, err);
+    bus_set_filter(source.bus, node_filter(target->node));
+    return ok;
+}
+
+static bool parse_source(const struct cli *cli, uint32_t *from, struct err *err) {
+    if (!cli_number(cli, &from_option, 1, NODE_ID_MAX, from, err))
+        return false;
+    if ((*from != 0) == (cli->operand_count > 0))
+        return err_set(err, ERR_INPUT, "clock set needs just one of: a time, now, or --from NODE");
+    return *from != cli->node ||
+           err_set(err, ERR_INPUT, "--from names node %u itself; give the node to be set with --node", cli->node);
+}
+
 static bool run_set(struct cli *cli, struct err *err) {
-    const bool is_now = strcasecmp(cli->operands[0], "now") == 0;
+    uint32_t from = 0;
+    if (!parse_source(cli, &from, err))
+        return false;
+    const bool is_given = from == 0 && strcasecmp(cli->operands[0], "now") != 0;
     struct clock_reading after = { .is_valid = true };
-    if (!is_now && !civil_parse(cli->operands[0], &after.civil_us, NULL, err))
+    if (is_given && !civil_parse(cli->operands[0], &after.civil_us, NULL, err))
         return err_hint(err, "For this computer's time, give: now");
     struct sdo_client client;
-    if (!cli_client(cli, &client, err))
+    if (!cli_client(cli, &client, err) || (from != 0 && !read_source(&client, (uint8_t)from, &after, err)))
         return false;
     /* TIME is the time at this moment, however long the rest takes. */
     const int64_t start_us = bus_civil_us(client.bus);
-    if (is_now)
-        after.civil_us = start_us;
+    if (!is_given)
+        after.civil_us = start_us + after.ahead_us;
     const int64_t ahead_us = after.ahead_us = after.civil_us - start_us;
 
     struct clock_reading before;
@@ -105,12 +137,13 @@ const struct command clock_commands[] = {
       .examples = "canmem -b can0 clock get",
       .run = run_get },
     { .name = "clock set",
-      .operands = "TIME|now",
-      .min_operands = 1,
+      .operands = "[TIME|now]",
       .max_operands = 1,
       .summary = "Set a device's clock, and read it back",
       .details = "The clock has no zone. now is this computer's local time, or on sim: the virtual network's.",
-      .examples = "canmem -b can0 clock set now\ncanmem -b can0 clock set 2024-05-06T07:08:09",
+      .examples = "canmem -b can0 clock set now\ncanmem -b can0 clock set 2024-05-06T07:08:09\n"
+                  "canmem -b can0 -n 32 clock set --from 2",
+      .options = set_options,
       .run = run_set },
     { 0 },
 };

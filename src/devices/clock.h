@@ -17,6 +17,8 @@ static inline int64_t clock_drift_ms(const struct clock_reading *reading) {
 struct device_clock {
     int first_year, last_year;
     bool (*read)(struct sdo_client *client, struct clock_reading *reading, struct err *err);
+    /* Optional, for a clock that shows no fractions: a read that takes up to a second, and is more certain. */
+    bool (*read_exactly)(struct sdo_client *client, struct clock_reading *reading, struct err *err);
     /* Optional. Warns through the bus's job of any harm that this setting would do. Only reads. */
     bool (*advise)(struct sdo_client *client, const struct clock_reading *before, int64_t ahead_us, struct err *err);
     /* Sets the clock and reads it back. ERR_DAMAGED if it does not keep the time. */

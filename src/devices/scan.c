@@ -1,6 +1,8 @@
 #include "devices/scan.h"
 
 #include "can/tasks.h"
+#include "devices/cp240/objects.h"
+#include "sdo_client/optional.h"
 #include "sdo_client/roll_call.h"
 
 #include <stdlib.h>
@@ -9,6 +11,7 @@
 #define SILENCE_LIMIT 2
 /* Few enough requests at once for the queue of any adapter. */
 #define WORKERS 16
+#define OWN_NODE_ID 0x100B
 
 struct survey {
     struct scan *scan;
@@ -17,13 +20,36 @@ struct survey {
     size_t next;
 };
 
+static bool ask_own_id(struct sdo_client *client, struct scanned_node *found) {
+    uint32_t id = 0;
+    if (found->identity.model != DEVICE_CP240 || found->node <= CP240_SECOND_CHANNEL)
+        return true;
+    if (!sdo_read_optional_number(client, object_at(OWN_NODE_ID, 0), sizeof id, &id, NULL, &found->err))
+        return false;
+    if (id + CP240_SECOND_CHANNEL == found->node)
+        found->channel_of = (uint8_t)id;
+    return true;
+}
+
 static bool ask_node(struct sdo_client *client, unsigned answers, struct scanned_node *found) {
     if (answers > 1 && !device_has_twin(client, &found->has_twin, &found->err))
         return false;
     if (answers == 0 || found->has_twin)
         return true;
     found->is_identified = device_identify(client, &found->identity, &found->err);
-    return found->is_identified && device_read_identity_object(client, &found->identity_object, &found->err);
+    return found->is_identified && device_read_identity_object(client, &found->identity_object, &found->err) &&
+           ask_own_id(client, found);
+}
+
+static void drop_second_channels(struct scan *scan, const struct roll_call *call) {
+    size_t kept = 0;
+    for (size_t i = 0; i < scan->count; i++) {
+        const uint8_t owner = scan->nodes[i].channel_of;
+        /* A heartbeat on that ID is from another device, which may be stopped. */
+        if (owner == 0 || !roll_call_has(call, owner) || scan->nodes[i].state != NMT_UNKNOWN)
+            scan->nodes[kept++] = scan->nodes[i];
+    }
+    scan->count = kept;
 }
 
 static void survey_nodes(struct bus *view, size_t number, void *context) {
@@ -68,6 +94,7 @@ bool scan_run(struct bus *bus, uint64_t timeout_us, struct scan *scan, struct er
             *err = scan->nodes[i].err;
             return false;
         }
+    drop_second_channels(scan, &survey.call);
     return job_continues(bus->job, err);
 }
 

@@ -8,6 +8,7 @@ struct scanned_node {
     enum nmt_state state; /* NMT_UNKNOWN unless it was heard */
     bool has_twin;        /* two devices answer, so nothing more can be read */
     bool is_identified;
+    uint8_t channel_of; /* the node whose second SDO channel this is, or 0. It is listed only if that node is not */
     struct identity identity;
     struct identity_object identity_object;
     struct err err; /* what went wrong while asking it; ERR_NONE if nothing did */

@@ -98,7 +98,11 @@ static enum sdo_abort initiate_download(struct sim_node *node, const uint8_t *re
         size_t size = range.max < EXPEDITED_BYTES ? range.max : EXPEDITED_BYTES;
         if (server->size_given)
             size = EXPEDITED_BYTES - (size_t)(request[0] >> 2 & 3);
-        return sim_object_write(node, server->object, request + 4, size);
+        server->confirms_as_sub_0 = false;
+        const enum sdo_abort outcome = sim_object_write(node, server->object, request + 4, size);
+        if (server->confirms_as_sub_0)
+            put_header(answer, ANSWER_DOWNLOAD, object_at(server->object.index, 0));
+        return outcome;
     }
     server->phase = SIM_SDO_DOWNLOADING;
     server->size = server->size_given ? le_get32(request + 4) : 0;

@@ -29,6 +29,7 @@ struct sim_sdo_server {
     uint32_t position;  /* in an upload */
     bool size_given;    /* in a download */
     uint32_t size;
+    bool confirms_as_sub_0; /* a model sets it during an expedited write, to give that confirmation sub-index 00 */
 
     bool uses_crc;
     uint8_t block_size;    /* in an upload */

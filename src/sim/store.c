@@ -32,8 +32,8 @@ static enum sdo_abort check(const struct sim_node *node, const struct dictionary
         return SDO_OK;
     if (number != (entry->object.index == SIM_INDEX_STORE ? SIGNATURE_SAVE : SIGNATURE_LOAD))
         return SDO_ABORT_CANNOT_STORE;
-    return node->store_mode == SIM_STORE_PRE_OPERATIONAL && node->nmt == NMT_OPERATIONAL ? SDO_ABORT_DEVICE_STATE
-                                                                                         : SDO_OK;
+    const bool must_pause = node->store_mode == SIM_STORE_PRE_OPERATIONAL && number == SIGNATURE_SAVE;
+    return must_pause && node->nmt == NMT_OPERATIONAL ? SDO_ABORT_DEVICE_STATE : SDO_OK;
 }
 
 static bool obey(struct sim_node *node, const struct dictionary_entry *command, uint64_t number) {

@@ -1,4 +1,4 @@
-/* The virtual CP240. */
+/* The virtual VIPA CP 240 CAN-Clock. */
 #pragma once
 
 #include "sim/model.h"
