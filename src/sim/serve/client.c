@@ -11,6 +11,8 @@
 
 /* Reading waits for this much room, so that a full buffer is not moved for every frame. */
 #define READ_ROOM_BYTES 4096
+/* Frames leave this much of the output free, so that a client which is catching up still gets its replies. */
+#define REPLY_ROOM_BYTES 256
 
 static size_t size_of(const struct client_bytes *bytes) {
     return bytes->end - bytes->start;
@@ -69,7 +71,8 @@ void client_reply(struct client *client, const char *text) {
 
 void client_write_frame(struct client *client, const char *text, size_t length) {
     struct server *server = client->endpoint.server;
-    if (append_output(client, text, length))
+    const bool has_room = size_of(&client->output) + length <= CLIENT_BUFFER_BYTES - REPLY_ROOM_BYTES;
+    if (has_room && append_output(client, text, length))
         return;
     server->stats.dropped++;
     if (client->dropped++ == 0)
