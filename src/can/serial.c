@@ -1,11 +1,14 @@
 #include "can/serial.h"
 
 #include "base/bytes.h"
+#include "base/host_clock.h"
 #include "base/text.h"
+#include "can/stream_wait.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -107,4 +110,38 @@ void serial_close(struct serial *serial) {
         tcsetattr(serial->fd, TCSANOW, &serial->found);
     close(serial->fd);
     free(serial);
+}
+
+static bool fail_as_gone(const struct serial *serial, struct err *err) {
+    return err_set(err, ERR_BUS, "%s is gone; check its cable", text_shown(serial->path).text);
+}
+
+bool serial_write(struct serial *serial, const uint8_t *data, size_t size, uint64_t deadline_us, struct err *err) {
+    for (size_t done = 0; done < size;) {
+        const ssize_t count = write(serial->fd, data + done, size - done);
+        if (count > 0)
+            done += (size_t)count;
+        else if (count == 0 || (errno != EAGAIN && errno != EINTR))
+            return fail_as_gone(serial, err);
+        else if (host_monotonic_us() >= deadline_us)
+            return err_set(err, ERR_BUS, "%s takes no more bytes", text_shown(serial->path).text);
+        else
+            stream_wait(serial->fd, POLLOUT, deadline_us);
+    }
+    return true;
+}
+
+bool serial_read(struct serial *serial, uint8_t *data, size_t capacity, size_t *size, uint64_t deadline_us,
+                 struct err *err) {
+    *size = 0;
+    do {
+        if (!stream_wait(serial->fd, POLLIN, deadline_us))
+            continue;
+        const ssize_t count = read(serial->fd, data, capacity);
+        if (count > 0)
+            *size = (size_t)count;
+        else if (count == 0 || (errno != EAGAIN && errno != EINTR))
+            return fail_as_gone(serial, err);
+    } while (*size == 0 && host_monotonic_us() < deadline_us);
+    return true;
 }

@@ -1,3 +1,4 @@
+#include "cli/cmd_mem.h"
 #include "cli/csv_options.h"
 #include "cli/download.h"
 #include "cli/flash_table.h"
@@ -7,7 +8,8 @@
 
 #define TABLE_OPTIONS &option_file, &option_image, &option_plan, &option_pointer_base, &option_date_order
 #define USER_FLASH_OPTIONS                                                                                             \
-    &option_output, &option_program, &option_map, &option_align, &option_charset, &option_memory_size
+    &option_output, &option_program, &option_map, &option_align, &option_charset, &option_memory_size,                 \
+        &mem_offset_option, &mem_serial_option, &mem_baud_option
 
 /* The first of the options that was given, or NULL. */
 static const struct cli_option *find_given(const struct cli *cli, const struct cli_option *const *options) {
@@ -83,7 +85,7 @@ const struct command load_commands[] = {
       .details =
           "A preset table fills one file of a CR3101's card, or of an image. Its header names the file's components, "
           "in any order and letter case, and may add \"record\" and \"time\".\n"
-          "An ifm user-flash file starts with #FileType, and goes to a binary file or to a device's memory.\n"
+          "An ifm user-flash file starts with #FileType, and goes to a binary file, a controller or a CO401Memory1.\n"
           "The whole file is checked before anything is written.",
       .examples = "canmem -b can0 flash-csv limits.csv --file limits.dat --erase\n"
                   "canmem flash-csv limits.csv --image card.img --file limits.dat\n"

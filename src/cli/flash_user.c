@@ -2,11 +2,14 @@
 
 #include "base/output.h"
 #include "base/quantity.h"
+#include "cli/cmd_mem.h"
 #include "cli/csv_options.h"
 #include "cli/flash_user_report.h"
 #include "cli/options.h"
+#include "devices/identify.h"
 #include "devices/program/download.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -90,18 +93,57 @@ static bool to_program(struct cli *cli, struct sdo_client *client, const struct 
            (cli->dry_run || program_download(client, &target, flash->bytes.data, flash->bytes.size, &result, err));
 }
 
+static bool to_memory(struct cli *cli, struct co401_link *link, const struct csv_file *csv,
+                      const struct user_flash *flash, struct flash_destination *destination, struct err *err) {
+    if (!destination->capacity || destination->capacity > CO401_SIZE)
+        destination->capacity = CO401_SIZE;
+    struct co401_span span;
+    struct co401_update update;
+    if (!user_flash_check_fit(flash, csv->name, destination->capacity, err) ||
+        !mem_span(cli, flash->bytes.size, &span, err))
+        return false;
+    snprintf(destination->name, sizeof destination->name, "%s, offset %" PRIu32, link->name, span.offset);
+    return co401_compare(link, span, flash->bytes.data, &update, err) &&
+           (cli->dry_run || co401_apply(link, &update, err));
+}
+
+static bool to_device(struct cli *cli, const struct csv_file *csv, const struct user_flash *flash,
+                      struct flash_destination *destination, struct err *err) {
+    struct sdo_client client;
+    struct co401_link link = { 0 };
+    struct identity identity;
+    if (cli_flag(cli, &mem_serial_option) || cli_flag(cli, &mem_baud_option) || cli_flag(cli, &mem_offset_option)) {
+        const bool ok = mem_open(cli, &client, &link, err) && to_memory(cli, &link, csv, flash, destination, err);
+        co401_link_close(&link);
+        return ok;
+    }
+    if (!cli_recovered_client(cli, &client, err) || !device_identify_alone(&client, &identity, err))
+        return false;
+    if (identity.model != DEVICE_CO401MEMORY1)
+        return to_program(cli, &client, csv, flash, destination, err);
+    if (cli_flag(cli, &option_program))
+        return err_set(err, ERR_UNSAFE, "node %u is a CO401Memory1, which has no programs; leave out --program",
+                       cli->node);
+    co401_link_over_can(&link, &client);
+    return to_memory(cli, &link, csv, flash, destination, err);
+}
+
 static bool deliver(struct cli *cli, const struct csv_file *csv, const struct user_flash *flash,
                     struct flash_destination *destination, struct err *err) {
     const char *path = cli_value(cli, &option_output);
     if (path && cli_flag(cli, &option_program))
         return err_set(err, ERR_INPUT, "-o writes a file and --program a device; give one of them");
+    const bool is_serial = cli_flag(cli, &mem_serial_option);
+    if ((path || cli_flag(cli, &option_program)) &&
+        (is_serial || cli_flag(cli, &mem_baud_option) || cli_flag(cli, &mem_offset_option)))
+        return err_set(err, ERR_INPUT, "--serial, --baud and --offset are for a CO401Memory1, not for %s",
+                       path ? "-o" : "--program");
     /* Someone who asks for the map must not flash a device just because $CANMEM_BUS is set. */
-    if (path || (cli_flag(cli, &option_map) && !cli_flag(cli, &option_bus)))
+    if (path || (cli_flag(cli, &option_map) && !cli_flag(cli, &option_bus) && !is_serial))
         return to_file(cli, csv, flash, path, destination, err);
-    if (!cli->bus_spec)
+    if (!cli->bus_spec && !is_serial)
         return err_set(err, ERR_INPUT, "say where it goes: -o FILE or --bus; --map only checks and lists it");
-    struct sdo_client client;
-    return cli_recovered_client(cli, &client, err) && to_program(cli, &client, csv, flash, destination, err);
+    return to_device(cli, csv, flash, destination, err);
 }
 
 bool flash_user_file(struct cli *cli, const struct csv_file *csv, struct err *err) {
