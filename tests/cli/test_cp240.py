@@ -131,6 +131,9 @@ def test_gps_sets_the_clock_when_its_period_begins(clock, mode, before, after):
 
 def test_the_switch_ends_at_63(canmem):
     assert "1 to 63" in canmem("sim", "create", "net", "can-clock@64", status=2).stderr
+    create(canmem)
+    assert "1 to 63" in canmem("sim", "attach", "net", "can-clock@70", status=2).stderr
+    assert [node["node"] for node in canmem.json("scan")["nodes"]] == [2]
 
 
 def test_scan_info_and_backup_see_one_device(canmem):

@@ -28,12 +28,6 @@ static void release(struct sim_node *node) {
 
 static void commission(struct sim_node *node) {
     struct can_clock *clock = node->device;
-    if (node->id > HIGHEST_ID) {
-        struct err cause;
-        err_format(&cause, ERR_INPUT, "the switch of a can-clock has the node IDs 1 to %d, not %u", HIGHEST_ID,
-                   node->id);
-        sim_network_fail(node->port.network, &cause);
-    }
     *clock = (struct can_clock){ .gps_rate_code = GPS_RATE_4800, .bitrate_code = 1, .temperature = ROOM_TEMPERATURE };
     for (size_t code = 0; code < COUNT_OF(bitrates); code++)
         if (bitrates[code] == node->port.bitrate)
@@ -182,6 +176,10 @@ static void reset(struct sim_node *node, enum sim_reset kind) {
 
 static void clock_state(struct sim_node *node, struct sim_state state) {
     struct can_clock *clock = node->device;
+    /* Refused here, such a node gets neither into a folder nor out of one. */
+    if (node->id > HIGHEST_ID && sim_state_ok(state))
+        err_format(state.err, ERR_INPUT, "the switch of a can-clock has the node IDs 1 to %d, not %u", HIGHEST_ID,
+                   node->id);
     clock->origin_us = sim_state_time(state, "origin_us", clock->origin_us);
     clock->weekday_shift = (uint8_t)sim_state_number(state, "weekday_shift", clock->weekday_shift, 6);
     clock->has_gps = sim_state_flag(state, "has_gps", clock->has_gps);
