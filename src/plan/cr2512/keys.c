@@ -23,7 +23,7 @@ static bool parse_in_unit(const char *text, const char *unit, uint64_t *value, s
         length--;
     char digits[16] = "";
     if (length < sizeof digits)
-        memcpy(digits, text, length);
+        (void)snprintf(digits, sizeof digits, "%.*s", (int)length, text);
     return parse_unsigned(digits, 0, UINT32_MAX, value, err) ||
            err_set(err, ERR_INPUT, "\"%s\" is not a whole number of %s", text_shown(text).text, unit);
 }
