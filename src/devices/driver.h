@@ -13,6 +13,7 @@ struct identity;
 struct device_driver {
     enum device_model model;
     const char *name;    /* as plans spell it */
+    const char *alias;   /* its name as a virtual model, if that differs */
     const char *product; /* "ifm CANmem data logger" */
     bool (*recognise)(const struct identity *identity);
     void (*describe)(struct dictionary *dictionary);

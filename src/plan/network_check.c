@@ -1,6 +1,7 @@
 #include "plan/network_check.h"
 
 #include "plan/cob_ids.h"
+#include "plan/device.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -50,6 +51,8 @@ static bool check_move(const struct plan *plan, const struct plan_node *node, ui
     if (!heir)
         return true;
     const bool heir_stays = heir->shared.from_id == 0 || heir->shared.from_id == heir->id;
+    if (heir_stays && heir->device->model != node->device->model) /* what the device is tells whose it is */
+        return true;
     const bool is_cycle = is_in_cycle(plan, node), is_optional = node->shared.optional || heir->shared.optional;
     if (!heir_stays && !is_cycle && !is_optional && only != node->id && only != heir->id)
         return true;

@@ -36,7 +36,8 @@ static void trace_chains(struct network *network) {
         has_changed = false;
         for (const struct plan_run *leaver = network->runs; leaver < network->runs + network->count; leaver++)
             for (struct plan_run *heir = network->runs; heir < network->runs + network->count; heir++)
-                if (!leaver->is_found && heir->is_found && node_leaves(leaver->node, heir->node->id)) {
+                if (!leaver->is_found && heir->is_found && may_move(heir) &&
+                    node_leaves(leaver->node, heir->node->id)) {
                     heir->is_found = false;
                     has_changed = true;
                 }
@@ -60,7 +61,7 @@ static bool asks_elsewhere(const struct network *network, const struct plan_run 
 }
 
 static bool are_rivals(const struct plan_run *a, const struct plan_run *b) {
-    return a != b && a->is_found && b->is_found && is_elsewhere(a) && is_elsewhere(b) &&
+    return a != b && a->is_found && b->is_found && (is_elsewhere(a) || is_elsewhere(b)) &&
            a->client.node == b->client.node;
 }
 
@@ -101,9 +102,13 @@ static void report_missing(struct plan_run *run) {
     run->is_absent = node->shared.optional;
     if (run->is_absent)
         return;
-    err_format(&run->failure, ERR_TIMEOUT, "the device for node %u is found at neither node %u nor node %u", node->id,
-               node->id, node->shared.from_id);
-    err_extend(&run->failure, "Check the node ID, the bit rate, the wiring and the device's power.");
+    if (may_move(run))
+        err_format(&run->failure, ERR_TIMEOUT, "the device for node %u is found at neither node %u nor node %u",
+                   node->id, node->id, node->shared.from_id);
+    else
+        err_format(&run->failure, ERR_TIMEOUT, "node %u is still the device of another node of the plan", node->id);
+    err_extend(&run->failure, "Check the node ID, the bit rate, the wiring and the device's power. To attach devices "
+                              "one at a time, name each with --node.");
     bus_explain_silence(run->client.bus, &run->failure);
 }
 

@@ -35,6 +35,7 @@ struct sim_service {
 
 struct sim_model {
     const char *name;
+    const char *alias; /* optional */
     uint64_t boot_us;
     bool has_block_transfer;
     bool accepts_defaults;     /* an object's default can be written even where it breaks the object's limits */
@@ -74,6 +75,7 @@ struct sim_model {
                             size_t size);
     /* For a device in which the size of a number is not always that of its entry's type. */
     size_t (*size_of)(const struct sim_node *node, const struct dictionary_entry *entry);
+    uint8_t least_life_factor; /* what a life time factor of 0 counts as */
     /* The guard requests have stopped. Stands in for the EMCY 8130. */
     void (*life_guarding_event)(struct sim_node *node);
     /* A heartbeat that 1016 watches has stopped, or is back. Stands in for sim_communication_error and its end. */

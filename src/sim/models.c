@@ -14,7 +14,7 @@ static const struct sim_model *const models[] = {
 
 const struct sim_model *sim_model_find(const char *name, struct err *err) {
     for (size_t i = 0; i < COUNT_OF(models); i++)
-        if (text_equal_nocase(name, models[i]->name))
+        if (text_equal_nocase(name, models[i]->name) || (models[i]->alias && text_equal_nocase(name, models[i]->alias)))
             return models[i];
     struct buffer known = { 0 };
     for (size_t i = 0; i < COUNT_OF(models); i++)

@@ -34,6 +34,7 @@ static void explain_emcy(uint16_t code, const uint8_t *detail, struct buffer *te
 const struct device_driver cp240_driver = {
     .model = DEVICE_CP240,
     .name = "CP240",
+    .alias = "can-clock",
     .product = "VIPA CP 240 CAN-Clock",
     .recognise = recognise,
     .describe = cp240_describe,

@@ -200,6 +200,7 @@ static const struct sim_service *const services[] = { &sim_store_service, &sim_h
 
 const struct sim_model sim_cp240_model = {
     .name = "can-clock",
+    .alias = "cp240",
     .boot_us = 100 * US_PER_MS,
     .services = services,
     .service = { .name = "can_clock",
