@@ -9,7 +9,9 @@ export ROOT JOBS PYTHON
 
 declare -rA PACKAGES=(
     [build]="gcc libc6-dev cmake ninja-build pkg-config libcjson-dev libcsv-dev libsocketcan-dev zlib1g-dev"
-    [test]="binutils libcriterion-dev python3 python3-pytest python3-pytest-xdist python3-can tshark can-utils"
+    [test]="binutils libcriterion-dev python3 python3-pytest python3-pytest-xdist python3-can tshark can-utils
+        mandoc zsh fish bash-completion python3-jsonschema"
+    [fuzz]="clang libclang-rt-dev"
     [socketcan]="iproute2 can-utils"
     [guest]="qemu-system-x86 cpio kmod xz-utils zstd"
     [bench]="hyperfine miller python3 python3-can time"
@@ -61,7 +63,7 @@ apt_install() {
 need_packages() {
     local group package names wanted=() missing=()
     for group; do
-        read -ra names <<<"${PACKAGES[$group]}"
+        read -ra names <<<"${PACKAGES[$group]//$'\n'/ }"
         wanted+=("${names[@]}")
     done
     if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
