@@ -1,7 +1,7 @@
 /* Commands for raw CAN traffic. */
 #include "base/quantity.h"
 #include "can/capture_replay.h"
-#include "cli/cli.h"
+#include "cli/cmd_monitor.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -74,14 +74,34 @@ static bool run_replay(struct cli *cli, struct err *err) {
 
 const struct command traffic_commands[] = {
     {
+        .name = "monitor",
+        .operands = "[CAPTURE]",
+        .max_operands = 1,
+        .summary = "Decode a bus or a capture into readable lines",
+        .details = "Shows NMT, boot-up, heartbeat, guarding, SYNC, TIME, EMCY, whole SDO transfers, PDO values and\n"
+                   "J1939 identifiers. It sends nothing. CAPTURE is as for replay; without it, monitor listens\n"
+                   "to the bus until it is interrupted, or to a virtual bus for 10s.\n"
+                   "\n"
+                   "--plan and --eds give names, types and units. An EDS describes the node of --node, and a DCF\n"
+                   "its own. --node shows only what concerns that node. --json prints one object on each line.",
+        .examples = "canmem -b can0 monitor\n"
+                    "canmem monitor --plan excavator.json excavator.log\n"
+                    "canmem -b can0 monitor --node 5 --eds valve.eds --for 30s\n"
+                    "canmem monitor --json site.log.gz",
+        .options = (const struct cli_option *const[]){ &monitor_plan_option, &monitor_for_option, &monitor_count_option,
+                                                       NULL },
+        .run = run_monitor,
+    },
+    {
         .name = "replay",
         .operands = "CAPTURE",
         .min_operands = 1,
         .max_operands = 1,
         .summary = "Send a capture at its own pace",
-        .details = "CAPTURE is a log from `candump -l` or from --trace, and may be gzipped. A file is checked\n"
-                   "before the first frame is sent; stdin (-) and pipes are sent as they come. Error frames,\n"
-                   "CAN FD frames and lines that are not frames are skipped, with a warning.\n"
+        .details = "CAPTURE is a log from `candump -l` or --trace, candump's screen output, a PCAN .trc or a\n"
+                   "Vector .asc file, and may be gzipped. A file is checked before the first frame is sent;\n"
+                   "stdin (-) and pipes are sent as they come. Error frames, CAN FD frames and lines that are\n"
+                   "not frames are skipped, with a warning.\n"
                    "\n"
                    "Devices obey replayed frames, so a real bus needs --yes. On a virtual bus the pauses take\n"
                    "no real time.",
