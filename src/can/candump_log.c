@@ -6,7 +6,6 @@
 #include <string.h>
 
 #define SECONDS_DIGIT_LIMIT 12
-#define LOSS_PREFIX "DROPCOUNT"
 
 static bool is_digit(char c) {
     return c >= '0' && c <= '9';
@@ -69,7 +68,7 @@ static enum capture_line parse(void *state, const char *line, size_t length, str
     (void)state;
     const char *at = parse_time(line, &frame->time_us);
     if (!at)
-        return strncmp(line, LOSS_PREFIX, strlen(LOSS_PREFIX)) == 0 ? CAPTURE_LOSS : CAPTURE_UNREADABLE;
+        return CAPTURE_UNREADABLE;
 
     size_t name_length = 0;
     for (at = skip_blanks(at); *at && !is_blank(*at); at++) {

@@ -6,10 +6,13 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
+#define LOSS_PREFIX "DROPCOUNT" /* candump's, in its log and on the screen */
 #define SKIPS_FORMAT "%s:%" PRIu64 ": %s (%" PRIu64 " in all)"
 
-static const struct capture_format *const formats[] = { &candump_log_format };
+static const struct capture_format *const formats[] = { &candump_log_format, &candump_screen_format, &pcan_trc_format,
+                                                        &vector_asc_format };
 
 static const char *const skip_texts[CAPTURE_SKIP_KINDS] = {
     [CAPTURE_ERROR_FRAME] = "skipped an error frame",
@@ -24,6 +27,7 @@ struct capture {
     void *format_state;
     struct capture_frame frame;
     bool has_frames;
+    size_t filler_lines, filler_size; /* since the last frame of any kind */
     struct capture_skips skips;
 };
 
@@ -72,7 +76,8 @@ static bool fail_for_lack_of_frames(const struct capture *capture, struct err *e
         if (skips->lines[kind] > 0)
             err_extend(err, SKIPS_FORMAT, capture_name(capture), skips->first_line[kind], skip_texts[kind],
                        skips->lines[kind]);
-    return err_hint(err, "Record with `candump -l`, which writes lines such as: (1700000000.000250) can0 181#0A1B");
+    return err_hint(err, "Record with `candump -l`, which writes lines such as: (1700000000.000250) can0 181#0A1B\n"
+                         "candump's screen output, PCAN .trc and Vector .asc with its header are read too.");
 }
 
 static bool recognise_format(struct capture *capture, const char *line, size_t length, struct err *err) {
@@ -101,9 +106,28 @@ static bool read_line(struct capture *capture, char *line, size_t length, enum c
     }
     if (!capture->format && !recognise_format(capture, line, length, err))
         return false;
-    *kind = capture->format ? capture->format->parse(capture->format_state, line, length, &capture->frame)
-                            : CAPTURE_UNREADABLE;
+    if (capture->format)
+        *kind = capture->format->parse(capture->format_state, line, length, &capture->frame);
+    else /* the oldest PCAN traces show what they are only after their comments */
+        *kind = *line == ';' ? CAPTURE_COMMENT : CAPTURE_UNREADABLE;
+    if (*kind == CAPTURE_UNREADABLE && strncmp(line, LOSS_PREFIX, strlen(LOSS_PREFIX)) == 0)
+        *kind = CAPTURE_LOSS;
     return true;
+}
+
+/* A capture may be endless, but not a stretch of it without traffic. */
+static bool limit_filler(struct capture *capture, enum capture_line kind, size_t length, struct err *err) {
+    if (kind == CAPTURE_FRAME || kind == CAPTURE_FD_FRAME || kind == CAPTURE_ERROR_FRAME) {
+        capture->filler_lines = capture->filler_size = 0;
+        return true;
+    }
+    capture->filler_size += length;
+    if (++capture->filler_lines <= CAPTURE_FILLER_LINE_LIMIT && capture->filler_size <= CAPTURE_FILLER_MIB_LIMIT << 20)
+        return true;
+    return err_set(err, ERR_INPUT,
+                   "%s:%" PRIu64 ": no frame within the limit of %u lines or %u MiB; is this a capture?",
+                   capture_name(capture), text_input_line_number(capture->input), CAPTURE_FILLER_LINE_LIMIT,
+                   CAPTURE_FILLER_MIB_LIMIT);
 }
 
 bool capture_next(struct capture *capture, const struct capture_frame **frame, struct err *err) {
@@ -117,7 +141,7 @@ bool capture_next(struct capture *capture, const struct capture_frame **frame, s
             return capture->has_frames || fail_for_lack_of_frames(capture, err);
 
         enum capture_line kind = CAPTURE_COMMENT;
-        if (!read_line(capture, line, length, &kind, err))
+        if (!read_line(capture, line, length, &kind, err) || !limit_filler(capture, kind, length, err))
             return false;
         const uint64_t number = text_input_line_number(capture->input);
         if (kind == CAPTURE_FRAME) {

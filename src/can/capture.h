@@ -5,6 +5,9 @@
 #include "can/frame.h"
 
 #define CAPTURE_INTERFACE_LIMIT 31
+/* From one frame to the next. */
+#define CAPTURE_FILLER_LINE_LIMIT 1000000u
+#define CAPTURE_FILLER_MIB_LIMIT 64u
 
 struct capture_frame {
     struct frame frame;

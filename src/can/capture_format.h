@@ -12,4 +12,10 @@ struct capture_format {
     size_t state_size; /* for what a header says about later lines; it starts as zeros */
 };
 
-extern const struct capture_format candump_log_format;
+extern const struct capture_format candump_log_format, candump_screen_format, pcan_trc_format, vector_asc_format;
+
+/* The sum of two times below 10^18, which stays below that however many gaps a capture adds up. */
+static inline int64_t capture_time_after(int64_t time_us, int64_t gap_us) {
+    const int64_t last_us = INT64_C(999999999999999999);
+    return time_us + gap_us < last_us ? time_us + gap_us : last_us;
+}

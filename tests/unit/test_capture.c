@@ -90,3 +90,17 @@ Test(capture, other_lines_are_counted_by_kind_and_never_become_frames) {
         cr_expect_eq(skips.first_line[cases[i].kind], 1, "%s", cases[i].line);
     }
 }
+
+Test(capture, times_count_from_the_date_in_the_file) {
+    static const char *const texts[] = {
+        "(2024-03-05 12:00:01.500000) can0 001 [0]",
+        ";$FILEVERSION=1.1\n;$STARTTIME=45356.5\n1) 1500.0 Rx 0001 0",
+        "date Die Mrz 5 12:00:00.250 2024\n1.25 1 1 Rx d 0",
+        "date Tue Mar 05 12:00:00 pm 2024\n1.5 1 1 Rx d 0",
+        "date Tue Mar 5 12:00:00 am 2024\n43201.5 1 1 Rx d 0",
+    };
+    for (size_t i = 0; i < COUNT_OF(texts); i++) {
+        struct capture_skips skips;
+        cr_expect_eq(read_text(texts[i], &skips).time_us, INT64_C(1709640001500000), "%s", texts[i]);
+    }
+}
