@@ -53,7 +53,8 @@ static uint64_t guard_life(struct sim_node *node) {
     if (!control->is_guarded)
         return SIM_NEVER;
     const uint16_t factor = (uint16_t)setting(node, LIFE_TIME_FACTOR);
-    const uint64_t life_us = (uint64_t)(uint16_t)setting(node, GUARD_TIME) * (factor ? factor : node->model->least_life_factor) * US_PER_MS;
+    const uint64_t life_us =
+        (uint64_t)(uint16_t)setting(node, GUARD_TIME) * (factor ? factor : node->model->least_life_factor) * US_PER_MS;
     const bool is_on = life_us != 0 && control->heartbeat_ms == 0;
     if (is_on && sim_node_now_us(node) < control->last_request_us + life_us)
         return control->last_request_us + life_us;

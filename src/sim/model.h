@@ -76,6 +76,7 @@ struct sim_model {
     /* For a device in which the size of a number is not always that of its entry's type. */
     size_t (*size_of)(const struct sim_node *node, const struct dictionary_entry *entry);
     uint8_t least_life_factor; /* what a life time factor of 0 counts as */
+    bool sync_period_is_limit; /* 1006 is the longest gap between SYNCs, in whole milliseconds */
     /* The guard requests have stopped. Stands in for the EMCY 8130. */
     void (*life_guarding_event)(struct sim_node *node);
     /* A heartbeat that 1016 watches has stopped, or is back. Stands in for sim_communication_error and its end. */
@@ -90,6 +91,8 @@ struct sim_model {
     void (*short_rpdo)(struct sim_node *node, unsigned number);
     bool starts_quietly;    /* event-driven TPDOs wait for an event, rather than go out once when they come on */
     bool changes_live_pdos; /* identifiers, inhibit times and mappings may change while a PDO is on */
+    bool counts_rpdo_syncs; /* an RPDO of type n is applied at every nth SYNC, rather than at the next */
+    bool judges_pdo_types;  /* reserved transmission types reach the model, rather than being refused */
 };
 
 /* In any letter case. ERR_INPUT lists the models. */

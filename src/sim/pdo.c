@@ -135,6 +135,13 @@ static bool cycle_is_due(const struct sim_node *node, struct sim_pdo *pdo, uint8
     return ++pdo->syncs >= parameter(node, pdo, PDO_SUB_TYPE);
 }
 
+static void apply_at_sync(struct sim_node *node, struct sim_pdo *pdo, uint32_t type) {
+    if (node->model->counts_rpdo_syncs && type <= PDO_LAST_SYNCHRONOUS && ++pdo->syncs < type)
+        return;
+    pdo->syncs = 0;
+    apply(node, pdo);
+}
+
 void sim_pdo_sync(struct sim_node *node, uint8_t counter) {
     for (size_t i = 0; node->nmt == NMT_OPERATIONAL && i < node->pdos.count; i++) {
         struct sim_pdo *pdo = &node->pdos.items[i];
@@ -142,7 +149,7 @@ void sim_pdo_sync(struct sim_node *node, uint8_t counter) {
             continue;
         const uint32_t type = parameter(node, pdo, PDO_SUB_TYPE);
         if (!transmits(pdo))
-            apply(node, pdo);
+            apply_at_sync(node, pdo, type);
         else if (type == PDO_SYNC_REQUEST)
             sample(node, pdo);
         else if (type == PDO_ACYCLIC ? pdo->has_event

@@ -80,7 +80,8 @@ static enum sdo_abort check_communication(const struct sim_node *node, const str
     case PDO_SUB_TYPE: {
         const bool is_reserved =
             number > PDO_LAST_SYNCHRONOUS && number < (index < PDO_TRANSMIT ? PDO_EVENT : PDO_SYNC_REQUEST);
-        return is_reserved && !sim_is_default(node, entry, number) ? SDO_ABORT_VALUE : SDO_OK;
+        return is_reserved && !node->model->judges_pdo_types && !sim_is_default(node, entry, number) ? SDO_ABORT_VALUE
+                                                                                                     : SDO_OK;
     }
     case PDO_SUB_INHIBIT:
     case PDO_SUB_SYNC_START:

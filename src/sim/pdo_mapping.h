@@ -1,4 +1,4 @@
-/* A PDO's parameters: what they say, and which changes CiA 301 allows. Private to the PDO service. */
+/* A PDO's parameters: what they say, and which changes CiA 301 allows. */
 #pragma once
 
 #include "sim/node.h"

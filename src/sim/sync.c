@@ -30,7 +30,8 @@ static uint64_t advance(struct sim_node *node) {
     if (node->sync.last_us == 0)
         return SIM_NEVER;
     const uint64_t period_us = (uint32_t)sim_number_get(node, object_at(CYCLE_PERIOD, 0));
-    const uint64_t deadline_us = node->sync.last_us + period_us + period_us / 2;
+    const uint64_t grace_us = node->model->sync_period_is_limit ? US_PER_MS - period_us % US_PER_MS : period_us / 2;
+    const uint64_t deadline_us = node->sync.last_us + period_us + grace_us;
     const bool is_watched = period_us != 0 && sim_node_communicates(node);
     if (is_watched && sim_node_now_us(node) < deadline_us)
         return deadline_us;

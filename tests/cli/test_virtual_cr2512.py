@@ -122,3 +122,34 @@ def test_an_identifier_and_a_selector_count_from_a_reset(module):
     assert "2A1#02" in play(module, START, SYNC, write(0x2000, 10, 1, 102))
     module("sim", "power-cycle", "net")
     assert module.json("sim", "status", "net")["nodes"][0]["node"] == 37
+
+
+def test_an_rpdo_waits_for_its_count_of_syncs(module):
+    play(module, write(0x1400, 2, 1, 3), START, "221#01", SYNC, SYNC)
+    assert outputs(module)[0] == "off"
+    play(module, SYNC)
+    assert outputs(module)[0] == "on"
+
+
+def test_a_short_rpdo_is_dropped_without_an_emergency(module):
+    play(module, *modes(4), START)
+    assert play(module, "321#F401", SYNC, SYNC) == ["1A1#00", "2A1#0000000000000000"] * 2
+
+
+@pytest.mark.parametrize("index, kind", [(0x1400, 0xFC), (0x1800, 0xFD)])
+def test_a_transmission_type_that_it_lacks_is_discarded(module, index, kind):
+    at = f"00{index >> 8:02X}02"
+    assert play(module, write(index, 2, 1, kind), f"621#40{at}00000000") == [
+        f"5A1#60{at}00000000",
+        f"5A1#4F{at}01000000",
+    ]
+
+
+def test_outputs_drop_when_sync_is_lost(module):
+    play(module, write(0x1006, 0, 4, 100_000), START, "221#01", SYNC)
+    assert outputs(module)[0] == "on"
+    assert play(module, "7FF#", step_us=110_000) == ["0A1#0080110000000000"]
+    node = module.json("sim", "status", "net")["nodes"][0]
+    assert (node["state"], node["modes"]["1"], node["currents_ma"]["1"]) == ("operational", "binary", 0)
+    assert node["leds"] == {"green": "flashing", "red": "on"}
+    assert play(module, SYNC) == ["0A1#0000000000000000", "1A1#00", "2A1#0000000000000000"]

@@ -5,12 +5,17 @@
 
 enum { U8 = DEFTYPE_U8, U16 = DEFTYPE_U16, U32 = DEFTYPE_U32, RO = ACCESS_RO, RW = ACCESS_RW };
 
-static struct dictionary_entry entry_for(unsigned index, unsigned sub, const char *name, int type, int access, uint32_t initial) {
-    return (struct dictionary_entry){ .object = object_at(index, sub), .name = name, .type = value_type_of((uint16_t)type),
-                                      .access = (enum access)access, .initial = { .given = true, .bits = initial } };
+static struct dictionary_entry entry_for(unsigned index, unsigned sub, const char *name, int type, int access,
+                                         uint32_t initial) {
+    return (struct dictionary_entry){ .object = object_at(index, sub),
+                                      .name = name,
+                                      .type = value_type_of((uint16_t)type),
+                                      .access = (enum access)access,
+                                      .initial = { .given = true, .bits = initial } };
 }
 
-static void add(struct dictionary *dictionary, unsigned index, unsigned sub, const char *name, int type, int access, uint32_t initial) {
+static void add(struct dictionary *dictionary, unsigned index, unsigned sub, const char *name, int type, int access,
+                uint32_t initial) {
     const struct dictionary_entry entry = entry_for(index, sub, name, type, access, initial);
     dictionary_add(dictionary, &entry);
 }
@@ -33,7 +38,8 @@ static void add_text(struct dictionary *dictionary, unsigned index, const char *
 }
 
 /* An object of process data, and the PDO that carries all of it. */
-static void add_process_data(struct dictionary *dictionary, unsigned pdo_index, uint32_t cob_base, unsigned index, unsigned count, int type) {
+static void add_process_data(struct dictionary *dictionary, unsigned pdo_index, uint32_t cob_base, unsigned index,
+                             unsigned count, int type) {
     const bool is_sent = pdo_index >= 0x1800;
     add_count(dictionary, pdo_index, is_sent ? 4 : 2);
     add_cob_id(dictionary, pdo_index, 1, RW, cob_base);
@@ -48,7 +54,8 @@ static void add_process_data(struct dictionary *dictionary, unsigned pdo_index, 
         struct dictionary_entry entry = entry_for(index, sub, "Process data", type, is_sent ? RO : RW, 0);
         entry.mappable = entry.is_process_data = true;
         dictionary_add(dictionary, &entry);
-        add(dictionary, pdo_index + 0x200, sub, "Mapping", U32, RO, index << 16 | sub << 8 | 8 * (unsigned)entry.type->size);
+        add(dictionary, pdo_index + 0x200, sub, "Mapping", U32, RO,
+            index << 16 | sub << 8 | 8 * (unsigned)entry.type->size);
     }
 }
 

@@ -4,6 +4,7 @@
 #include "base/bytes.h"
 #include "sim/cr2512/module.h"
 #include "sim/emcy.h"
+#include "sim/pdo_mapping.h"
 #include "sim/values.h"
 
 #include <stdlib.h>
@@ -11,6 +12,8 @@
 #define SIGNATURE_LOAD 0x64616F6Cu
 #define AUTO_SAVE_ON 2
 #define SELECTOR_SETTLING_US (500 * US_PER_MS)
+
+enum { GUARD_TIME = 0x100C, LIFE_TIME_FACTOR = 0x100D };
 
 static const uint32_t bitrates[] = { 1000000, 800000, 500000, 250000, 125000, 100000, 50000, 20000 };
 static const struct object waiting_objects[WAITING_COB_IDS] = { { 0x1005, 0 }, { 0x1014, 0 }, { 0x1400, 1 },
@@ -56,7 +59,9 @@ static bool is_mode(unsigned sub, uint64_t mode) {
 }
 
 static bool is_in_range(const struct sim_node *node, struct object object, uint64_t number) {
-    if (object.index == 0x100C || object.index == 0x100D)
+    if (object.index >= PDO_RECEIVE && object.index < PDO_END && object.sub == PDO_SUB_TYPE)
+        return number <= PDO_LAST_SYNCHRONOUS || number >= PDO_EVENT;
+    if (object.index == GUARD_TIME || object.index == LIFE_TIME_FACTOR)
         return number * sim_number_get(node, object_at(object.index ^ 1u, 0)) <= UINT16_MAX;
     if (is_address(object.index))
         return object.index < INDEX_BITRATE ? number >= 1 && number <= NODE_ID_MAX : number < COUNT_OF(bitrates);
@@ -174,6 +179,12 @@ static void sync_event(struct sim_node *node, bool is_lost) {
     io_module_set_fault(node, FAULT_SYNC, is_lost && node->nmt == NMT_OPERATIONAL, 0);
 }
 
+/* The manual lists no EMCY for this. */
+static void drop_silently(struct sim_node *node, unsigned number) {
+    (void)node;
+    (void)number;
+}
+
 static void receive(struct sim_node *node, const struct frame *frame) {
     if (frame->remote && cob_id_matches((uint32_t)COB_ERROR_CONTROL + node->id, frame))
         io_module_set_fault(node, FAULT_WATCHDOG, false, 0);
@@ -198,7 +209,8 @@ static void module_state(struct sim_node *node, struct sim_state state) {
     module->supply_mv = sim_state_u32(state, "supply_mv", module->supply_mv);
     module->inputs = (uint32_t)sim_state_number(state, "inputs", module->inputs, (1u << INPUTS) - 1);
     module->base_id = (uint32_t)sim_state_number(state, "base_id", module->base_id, NODE_ID_MAX);
-    module->bitrate_code = (uint32_t)sim_state_number(state, "bitrate_code", module->bitrate_code, COUNT_OF(bitrates) - 1);
+    module->bitrate_code =
+        (uint32_t)sim_state_number(state, "bitrate_code", module->bitrate_code, COUNT_OF(bitrates) - 1);
     module->waiting = sim_state_u32(state, "waiting", module->waiting);
     module->faults = sim_state_u32(state, "faults", module->faults);
     if (module->base_id == 0)
@@ -212,13 +224,20 @@ static void module_state(struct sim_node *node, struct sim_state state) {
     sim_state_end(state, saved);
 }
 
-static const struct sim_service *const services[] = { &sim_heartbeat_consumer_service, &sim_sync_service, &sim_pdo_service, NULL };
+static const struct sim_service *const services[] = { &sim_heartbeat_consumer_service, &sim_sync_service,
+                                                      &sim_pdo_service, NULL };
 
 const struct sim_model sim_cr2512_model = {
     .name = "cr2512",
     .boot_us = 100 * US_PER_MS,
     .services = services,
-    .service = { .name = "cr2512", .receive = receive, .advance = advance, .reset = reset, .state = module_state, .obey = obey, .written = written },
+    .service = { .name = "cr2512",
+                 .receive = receive,
+                 .advance = advance,
+                 .reset = reset,
+                 .state = module_state,
+                 .obey = obey,
+                 .written = written },
     .init = init,
     .free = release,
     .commission = commission,
@@ -229,5 +248,9 @@ const struct sim_model sim_cr2512_model = {
     .heartbeat_event = heartbeat_event,
     .sync_event = sync_event,
     .changes_live_pdos = true,
+    .short_rpdo = drop_silently,
+    .counts_rpdo_syncs = true,
+    .judges_pdo_types = true,
     .least_life_factor = 1,
+    .sync_period_is_limit = true,
 };

@@ -23,7 +23,16 @@ enum { MODE_OFF = 0, MODE_INPUT = 1, MODE_BINARY = 2, MODE_PWM = 4, MODE_CURRENT
 enum { LOAD_SHORT = 0, LOAD_OPEN = 1000000000 };
 
 /* Each is a bit of `faults`, and has one EMCY. */
-enum module_fault { FAULT_SUPPLY, FAULT_RX_QUEUE, FAULT_TX_QUEUE, FAULT_MODES, FAULT_SYNC, FAULT_WATCHDOG, FAULT_LOAD, FAULTS };
+enum module_fault {
+    FAULT_SUPPLY,
+    FAULT_RX_QUEUE,
+    FAULT_TX_QUEUE,
+    FAULT_MODES,
+    FAULT_SYNC,
+    FAULT_WATCHDOG,
+    FAULT_LOAD,
+    FAULTS
+};
 
 struct io_module {
     /* The world around it. */

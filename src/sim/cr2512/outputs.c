@@ -12,9 +12,12 @@
 #define SUPPLY_LOWEST_MV 10000
 
 static const struct sim_emcy emergencies[FAULTS] = {
-    [FAULT_SUPPLY] = { .code = 0x3300, .register_bits = 0x05 },   [FAULT_RX_QUEUE] = { .code = 0x6100, .register_bits = 0x11 },
-    [FAULT_TX_QUEUE] = { .code = 0x6101, .register_bits = 0x11 }, [FAULT_MODES] = { .code = 0x6200, .register_bits = 0x81 },
-    [FAULT_SYNC] = { .code = 0x8000, .register_bits = 0x11 },     [FAULT_WATCHDOG] = { .code = 0x8130, .register_bits = 0x11 },
+    [FAULT_SUPPLY] = { .code = 0x3300, .register_bits = 0x05 },
+    [FAULT_RX_QUEUE] = { .code = 0x6100, .register_bits = 0x11 },
+    [FAULT_TX_QUEUE] = { .code = 0x6101, .register_bits = 0x11 },
+    [FAULT_MODES] = { .code = 0x6200, .register_bits = 0x81 },
+    [FAULT_SYNC] = { .code = 0x8000, .register_bits = 0x11 },
+    [FAULT_WATCHDOG] = { .code = 0x8130, .register_bits = 0x11 },
     [FAULT_LOAD] = { .code = 0xFF00, .register_bits = 0x81 },
 };
 
@@ -28,7 +31,8 @@ void io_module_set_fault(struct sim_node *node, enum module_fault fault, bool is
         emcy.detail[0] = detail;
         sim_emcy_raise(node, &emcy);
         /* Its history holds the whole frame. */
-        sim_number_set(node, object_at(INDEX_HISTORY, 1), emcy.code | (uint64_t)emcy.register_bits << 16 | (uint64_t)detail << 24);
+        sim_number_set(node, object_at(INDEX_HISTORY, 1),
+                       emcy.code | (uint64_t)emcy.register_bits << 16 | (uint64_t)detail << 24);
         return;
     }
     for (unsigned other = 0; other < FAULTS; other++)
@@ -79,15 +83,19 @@ struct output_state io_module_output(const struct sim_node *node, unsigned chann
 }
 
 /* Assumption: the set points are forgotten too, so that a start brings no output back. */
+static void drop_outputs(struct sim_node *node) {
+    sim_number_set(node, object_at(INDEX_BINARY, 1), 0);
+    for (unsigned pair = 0; pair < PAIRS; pair++)
+        sim_number_set(node, object_at(INDEX_ANALOGUE, pair + 1), 0);
+}
+
 static void rest(struct sim_node *node) {
     struct io_module *module = node->device;
-    sim_number_set(node, object_at(INDEX_BINARY, 1), 0);
+    drop_outputs(node);
     for (unsigned channel = 0; channel < OUTPUTS; channel++)
         module->modes[channel] = (uint32_t)sim_number_get(node, object_at(INDEX_MODES, channel + 1));
-    for (unsigned pair = 0; pair < PAIRS; pair++) {
+    for (unsigned pair = 0; pair < PAIRS; pair++)
         module->max_current_ma[pair] = (uint32_t)sim_number_get(node, object_at(INDEX_CONTROL + pair, SUB_MAX_CURRENT));
-        sim_number_set(node, object_at(INDEX_ANALOGUE, pair + 1), 0);
-    }
     io_module_set_fault(node, FAULT_SYNC, false, 0);
 }
 
@@ -104,6 +112,8 @@ void io_module_update(struct sim_node *node) {
     const struct io_module *module = node->device;
     if (node->nmt != NMT_OPERATIONAL)
         rest(node);
+    else if (module->faults >> FAULT_SYNC & 1) /* assumption: the manual says this of guarding and heartbeat only */
+        drop_outputs(node);
     read_inputs(node);
     unsigned forbidden = 0;
     unsigned missing = 0;

@@ -23,7 +23,7 @@ static bool scan_amount(const char *text, const char *unit, double max, int64_t 
 
 static struct quantity_text format_amount(int64_t thousandths, const char *unit) {
     struct quantity_text text;
-    snprintf(text.text, sizeof text.text, "%.9g%s", (double)thousandths / 1000, unit);
+    (void)snprintf(text.text, sizeof text.text, "%.9g%s", (double)thousandths / 1000, unit);
     return text;
 }
 
@@ -97,26 +97,49 @@ static int64_t get_overflow(struct sim_subject subject) {
 }
 
 const struct sim_setting io_module_settings[] = {
-    { "input", INPUTS, "on|off", "The level at an input; input1 is channel 9", parse_level, format_level, set_input, get_input },
-    { "load", OUTPUTS, "OHMS", "The resistance at an output: 12ohm, open or short", parse_load, format_load, set_load, get_load },
-    { "supply", 0, "VOLTS", "The outputs' supply; below 10V it counts as missing", parse_supply, format_supply, set_supply, get_supply },
+    { "input", INPUTS, "on|off", "The level at an input; input1 is channel 9", parse_level, format_level, set_input,
+      get_input },
+    { "load", OUTPUTS, "OHMS", "The resistance at an output: 12ohm, open or short", parse_load, format_load, set_load,
+      get_load },
+    { "supply", 0, "VOLTS", "The outputs' supply; below 10V it counts as missing", parse_supply, format_supply,
+      set_supply, get_supply },
     { "overflow", 0, "none|rx|tx", "A queue that has overflowed", NULL, NULL, set_overflow, get_overflow },
     { 0 },
 };
 
+static const char *mode_name(uint32_t mode) {
+    if (mode == MODE_PWM)
+        return "pwm";
+    if (mode == MODE_CURRENT)
+        return "current";
+    return mode == MODE_BINARY ? "binary" : "off";
+}
+
+static void led_facts(const struct sim_node *node, struct sim_facts *facts) {
+    const struct io_module *module = node->device;
+    const bool has_lost_master = module->faults & (1u << FAULT_SYNC | 1u << FAULT_WATCHDOG);
+    const char *green = node->nmt == NMT_OPERATIONAL ? "flashing" : "on";
+    facts->text(facts, "leds", "green", node->is_off ? "off" : green);
+    facts->text(facts, "leds", "red", has_lost_master && !node->is_off ? "on" : "off");
+}
+
 void io_module_facts(const struct sim_node *node, struct sim_facts *facts) {
     const struct io_module *module = node->device;
+    led_facts(node, facts);
+    for (unsigned channel = 0; channel < OUTPUTS; channel++)
+        facts->text(facts, "modes", (char[]){ (char)('1' + channel), 0 }, mode_name(module->modes[channel]));
     for (unsigned channel = 0; channel < OUTPUTS; channel++) {
         const uint32_t value = io_module_output(node, channel).value;
         char text[24];
         if (value == 0 || module->modes[channel] == MODE_BINARY)
-            snprintf(text, sizeof text, "%s", value ? "on" : "off");
+            (void)snprintf(text, sizeof text, "%s", value ? "on" : "off");
         else if (module->modes[channel] == MODE_PWM)
-            snprintf(text, sizeof text, "%g%%", value / 10.0);
+            (void)snprintf(text, sizeof text, "%g%%", value / 10.0);
         else
-            snprintf(text, sizeof text, "%umA", value);
+            (void)snprintf(text, sizeof text, "%umA", value);
         facts->text(facts, "outputs", (char[]){ (char)('1' + channel), 0 }, text);
     }
     for (unsigned channel = 0; channel < OUTPUTS; channel++)
-        facts->number(facts, "currents_ma", (char[]){ (char)('1' + channel), 0 }, io_module_output(node, channel).current_ma);
+        facts->number(facts, "currents_ma", (char[]){ (char)('1' + channel), 0 },
+                      io_module_output(node, channel).current_ma);
 }
