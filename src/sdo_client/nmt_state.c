@@ -8,6 +8,9 @@
 #define COMMAND_ATTEMPTS 8
 #define UNCHECKED_COMMANDS 3
 #define LISTEN_LIMIT_US (10 * US_PER_S)
+/* The device type of the CR2512, which counts a guard request even at guard time 0 (its manual, 8.1): its outputs would
+ * drop once a guard time is written. */
+#define TYPE_THAT_REMEMBERS_GUARDING 0x000B0191U
 
 struct search {
     struct sdo_client *client;
@@ -40,6 +43,14 @@ static bool listen_for_period(struct search *search, uint32_t period_ms, const c
 static bool ask(struct search *search, struct err *err) {
     struct sdo_client *client = search->client;
     const struct frame request = { .id = search->cob_id, .remote = true, .length = 1 };
+    uint32_t device_type;
+    if (!sdo_read_optional_number(client, object_at(0x1000, 0), 4, &device_type, NULL, err))
+        return false;
+    if (device_type == TYPE_THAT_REMEMBERS_GUARDING) {
+        search->finding->why_unknown = "it sends no heartbeat, and a guard request would start life guarding in this "
+                                       "kind of output module";
+        return true;
+    }
     search->finding->why_unknown =
         client->bus->lacks_remote_frames
             ? "it sends no heartbeat, and node guarding is not possible on this bus, which has no remote frames"

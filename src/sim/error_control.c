@@ -58,6 +58,8 @@ static uint64_t guard_life(struct sim_node *node) {
     const bool is_on = life_us != 0 && control->heartbeat_ms == 0;
     if (is_on && sim_node_now_us(node) < control->last_request_us + life_us)
         return control->last_request_us + life_us;
+    if (!is_on && node->model->remembers_guarding)
+        return SIM_NEVER;
     control->is_guarded = false;
     control->last_request_us = 0;
     if (is_on && node->model->life_guarding_event)

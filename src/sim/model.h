@@ -76,6 +76,7 @@ struct sim_model {
     /* For a device in which the size of a number is not always that of its entry's type. */
     size_t (*size_of)(const struct sim_node *node, const struct dictionary_entry *entry);
     uint8_t least_life_factor; /* what a life time factor of 0 counts as */
+    bool remembers_guarding;   /* a guard request starts life guarding even while 100C is 0 */
     bool sync_period_is_limit; /* 1006 is the longest gap between SYNCs, in whole milliseconds */
     /* The guard requests have stopped. Stands in for the EMCY 8130. */
     void (*life_guarding_event)(struct sim_node *node);

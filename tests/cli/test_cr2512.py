@@ -139,13 +139,20 @@ def test_no_write_leads_through_a_forbidden_state(module, before, after, expecte
 
 
 def test_a_new_mode_finds_no_old_set_point(module):
-    configure(module, {**modes("off", "off"), "start": True})
+    configure(module, {**modes("off", "off"), "heartbeat": "100ms", "start": True})
     module("sdo", "write", "6411:01", "500", "--yes")
     configure(module, modes("pwm", "pwm"))
     frames = module.frames("trace.log")
     assert frames.index("000#8020") < frames.index("620#2F00200104000000") < frames.index("000#0120")
     assert module("sdo", "read", "6411:01").stdout.split()[-1] == "0"
     assert module.json("info")["state"] == "operational"
+
+
+def test_the_module_never_gets_a_guard_request(module):
+    configure(module, {**modes("pwm", "pwm"), "guarding": {"time": "200ms", "factor": 3}, "start": True})
+    assert not [frame for frame in module.frames("trace.log") if frame.startswith("720#R")]
+    module("sim", "advance", "net", "5s")
+    assert module.json("sim", "status", "net")["nodes"][0]["state"] == "operational"
 
 
 def test_values_are_saved_although_auto_save_is_off(module):

@@ -153,3 +153,7 @@ def test_outputs_drop_when_sync_is_lost(module):
     assert (node["state"], node["modes"]["1"], node["currents_ma"]["1"]) == ("operational", "binary", 0)
     assert node["leds"] == {"green": "flashing", "red": "on"}
     assert play(module, SYNC) == ["0A1#0000000000000000", "1A1#00", "2A1#0000000000000000"]
+
+
+def test_a_guard_request_counts_before_guarding_is_set(module):
+    assert play(module, "721#R1", write(0x100C, 0, 2, 50), step_us=100_000)[-1] == "0A1#3081110000000000"

@@ -13,7 +13,7 @@
 #define AUTO_SAVE_ON 2
 #define SELECTOR_SETTLING_US (500 * US_PER_MS)
 
-enum { GUARD_TIME = 0x100C, LIFE_TIME_FACTOR = 0x100D };
+enum { GUARD_TIME = 0x100C, LIFE_TIME_FACTOR = 0x100D, HEARTBEAT_TIME = 0x1017 };
 
 static const uint32_t bitrates[] = { 1000000, 800000, 500000, 250000, 125000, 100000, 50000, 20000 };
 static const struct object waiting_objects[WAITING_COB_IDS] = { { 0x1005, 0 }, { 0x1014, 0 }, { 0x1400, 1 },
@@ -118,11 +118,14 @@ static bool obey(struct sim_node *node, const struct dictionary_entry *entry, ui
 }
 
 static void written(struct sim_node *node, const struct dictionary_entry *entry, bool changed) {
-    (void)changed;
     struct io_module *module = node->device;
     const unsigned index = entry->object.index;
     const uint32_t number = (uint32_t)sim_number_get(node, entry->object);
     save(node, entry);
+    /* Assumption: a life time counts from the write that brings it into force. */
+    if (changed && node->error_control.is_guarded &&
+        (index == GUARD_TIME || index == LIFE_TIME_FACTOR || index == HEARTBEAT_TIME))
+        node->error_control.last_request_us = sim_node_now_us(node);
     if (is_address(index) && number == sim_number_get(node, object_at(index ^ 1, 0)))
         *(index < INDEX_BITRATE ? &module->base_id : &module->bitrate_code) = number;
 }
@@ -252,5 +255,6 @@ const struct sim_model sim_cr2512_model = {
     .counts_rpdo_syncs = true,
     .judges_pdo_types = true,
     .least_life_factor = 1,
+    .remembers_guarding = true,
     .sync_period_is_limit = true,
 };
