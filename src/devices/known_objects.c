@@ -24,11 +24,10 @@ bool known_objects_ask(struct known_objects *known, struct sdo_client *client, s
 }
 
 bool known_objects_confirm(const struct known_objects *known, struct sdo_client *client, struct err *err) {
-    struct identity identity;
-    struct identity_object object;
-    return known->source != KNOWN_FROM_EDS ||
-           (device_identify_alone(client, &identity, err) && device_read_identity_object(client, &object, err) &&
-            eds_require_match(&known->eds, client->node, &identity, &object, err));
+    struct node_identity identity;
+    return known->source != KNOWN_FROM_EDS || (device_identify_alone(client, &identity.basic, err) &&
+                                               device_read_identity_object(client, &identity.object, err) &&
+                                               eds_require_fit(&known->eds, client, &identity, err));
 }
 
 void known_objects_free(struct known_objects *known) {

@@ -1,6 +1,6 @@
 /* The keys "tpdos" and "rpdos", for any built-in device that lists them among its own:
  *   [{"number": 1, "can_id": "0x185", "type": "event", "inhibit": "10ms", "timer": "100ms"}]
- * They become raw values, so the device's role_of must give ROLE_PLAIN for 1400 to 1BFF. */
+ * They become raw values of the objects 1400 to 1BFF. */
 #pragma once
 
 #include "plan/backup.h"
