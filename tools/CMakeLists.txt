@@ -1,0 +1,3 @@
+add_executable(command_table command_table.c)
+target_link_libraries(command_table PRIVATE canmem_cli)
+set_target_properties(command_table PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
