@@ -15,6 +15,11 @@ const struct cli_option monitor_for_option = {
     .help = "Stop after this time; in a capture, counted from its first frame",
 };
 const struct cli_option monitor_count_option = { .name = "count", .value = "N", .help = "Stop after N lines" };
+const struct cli_option capture_interface_option = {
+    .name = "interface",
+    .value = "NAME",
+    .help = "Take only the frames that were recorded on this interface",
+};
 
 bool run_monitor(struct cli *cli, struct err *err) {
     if (cli->operand_count == 0)

@@ -6,12 +6,6 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-static const struct cli_option interface_option = {
-    .name = "interface",
-    .value = "NAME",
-    .help = "Take only the frames that were recorded on this interface",
-};
-
 static bool add_count(cJSON *object, const char *key, uint64_t count) {
     return cJSON_AddNumberToObject(object, key, (double)count) != NULL;
 }
@@ -55,7 +49,7 @@ static bool report_replay(const struct cli *cli, const struct replay_summary *su
 static bool run_replay(struct cli *cli, struct err *err) {
     const struct replay_request request = {
         .path = cli->operands[0],
-        .interface = cli_value(cli, &interface_option),
+        .interface = cli_value(cli, &capture_interface_option),
         .job = cli->job,
     };
     struct replay_summary survey;
@@ -89,7 +83,7 @@ const struct command traffic_commands[] = {
                     "canmem -b can0 monitor --node 5 --eds valve.eds --for 30s\n"
                     "canmem monitor --json site.log.gz",
         .options = (const struct cli_option *const[]){ &monitor_plan_option, &monitor_for_option, &monitor_count_option,
-                                                       NULL },
+                                                       &capture_interface_option, NULL },
         .run = run_monitor,
     },
     {
@@ -108,7 +102,7 @@ const struct command traffic_commands[] = {
         .examples = "canmem -b sim:net replay excavator.log\n"
                     "canmem replay --dry-run site.log.gz\n"
                     "canmem -b can0 replay --yes --interface can1 site.log.gz",
-        .options = (const struct cli_option *const[]){ &interface_option, NULL },
+        .options = (const struct cli_option *const[]){ &capture_interface_option, NULL },
         .run = run_replay,
     },
     { 0 },
