@@ -14,7 +14,7 @@ from table import Option, Table, fill
 
 NOTICE = ["# Made by scripts/generate from the command table and tools/templates."]
 DEVICES = ["cr3101", "cr2512", "co401memory1", "cp240"]
-MODELS = [*DEVICES, "controller"]
+MODELS = ["cr3101", "cr2512", "co401memory1", "can-clock", "controller"]
 BUS_PREFIXES = ["sim:", "slcan:", "socketcand://"]
 
 BY_PLACEHOLDER = {
@@ -23,7 +23,7 @@ BY_PLACEHOLDER = {
     "RATE": "words 10k 20k 50k 100k 125k 250k 500k 800k 1M".split(),
     "TYPE": "words u8 u16 u32 u64 i8 i16 i32 i64 f32 f64 bool string hex domain".split(),
     "MODEL": ["words", *DEVICES],
-    "MODEL@NODE": ["node", *(f"{model}@" for model in MODELS)],
+    "MODEL@NODE": ["node", *(f"{model}@" for model in sorted({*MODELS, *DEVICES}))],
 }
 BY_OPTION = {
     "bus": ["bus", *BUS_PREFIXES],

@@ -23,11 +23,11 @@ EXIT_CODES = {
     "34567": ["configure"],
     "3456": ["backup", "read", "download", "flash-csv", "clock", "io", "mem", "sdo"],
     "345": ["scan", "info", "nmt"],
-    "356": ["replay", "sim serve"],
+    "356": ["replay", "sim"],
     "36": ["sync"],
-    "35": ["monitor"],
-    "56": ["convert", "card", "sim"],
-    "5": ["card info", "card verify", "eds", "sim status"],
+    "35": ["monitor", "sim status"],
+    "56": ["convert", "card"],
+    "5": ["card info", "card verify", "eds"],
     "3": ["nmt start", "nmt stop", "nmt preop"],
     "": ["eds export"],
 }
@@ -36,15 +36,20 @@ EXIT_CODES = {
 def escape(text: str) -> str:
     for plain, escaped in [("\\", r"\e"), ("-", r"\-"), ("'", r"\(aq"), ('"', r"\(dq"), ("~", r"\(ti")]:
         text = text.replace(plain, escaped)
-    text = re.sub(r"[^\0-\x7f]", lambda match: f"\\[u{ord(match[0]):04X}]", text)
-    return "\\&" + text if text.startswith(".") else text
+    return re.sub(r"[^\0-\x7f]", lambda match: f"\\[u{ord(match[0]):04X}]", text)
+
+
+def guard(line: str) -> str:
+    """Keeps a line of text from being taken for a request."""
+    return "\\&" + line if line.startswith(".") else line
 
 
 def prose(text: str) -> list[str]:
     lines: list[str] = []
     for paragraph in filter(str.strip, text.splitlines()):
         lines += [".PP"] if lines else []
-        lines += map(escape, textwrap.wrap(paragraph.strip(), 64, break_on_hyphens=False, break_long_words=False))
+        wrapped = textwrap.wrap(escape(paragraph.strip()), 76, break_on_hyphens=False, break_long_words=False)
+        lines += map(guard, wrapped)
     return lines
 
 
@@ -57,7 +62,7 @@ def title(page: str, section: int = 1) -> list[str]:
 
 
 def head(name: str, summary: str, arguments: str) -> list[str]:
-    lines = [*title(page_name(name)), ".SH NAME", f"{page_name(name)} \\- {escape(summary)}"]
+    lines = [*title(page_name(name)), ".SH NAME", *prose(f"{page_name(name)} - {summary}")]
     return [*lines, ".SH SYNOPSIS", f".B canmem {escape(name)}", re.sub(r"[A-Z]+", r"\\fI\g<0>\\fR", escape(arguments))]
 
 
@@ -92,7 +97,7 @@ def command_page(table: Table, command: Command) -> list[str]:
     lines += [*option_list(command.options), ".PP"] if command.options else []
     lines += prose(f"The common options are {', '.join('--' + o.name for o in table.common_options)}; see canmem(1).")
     lines += [".SH EXIT STATUS", *exit_list(exit_codes(command))]
-    lines += [".SH EXAMPLES", ".nf", *map(escape, command.examples.splitlines()), ".fi"]
+    lines += [".SH EXAMPLES", ".nf", *(guard(escape(line)) for line in command.examples.splitlines()), ".fi"]
     related = ["canmem (1)"] + ([f"{page_name(command.group)} (1)"] if command.group else [])
     if command.name == "backup" or "PLAN" in [command.operands, *(option.value for option in command.options)]:
         related.append("canmem-plan (5)")

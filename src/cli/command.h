@@ -1,4 +1,5 @@
-/* A command is a row in a table, which drives dispatch and --help. */
+/* A command is a row in a table, which drives dispatch and --help.
+ * After a change, scripts/generate brings the manual pages and the completions up to date. */
 #pragma once
 
 #include "base/err.h"

@@ -1,5 +1,6 @@
 #include "cli/help.h"
 
+#include "base/bytes.h"
 #include "cli/options.h"
 
 #include <string.h>
@@ -51,18 +52,37 @@ static void print_options(FILE *stream, const char *title, const struct cli_opti
     }
 }
 
+static const char *heading_before(const struct command *command) {
+    static const struct {
+        const struct command *first;
+        const char *text;
+    } headings[] = {
+        { configure_commands, "Plans" },
+        { read_commands, "Records, cards and programs" },
+        { clock_commands, "Clocks, I/O and memory modules" },
+        { scan_commands, "Any CANopen device" },
+        { sim_commands, "The simulator" },
+    };
+    for (size_t i = 0; i < COUNT_OF(headings); i++)
+        if (headings[i].first == command)
+            return headings[i].text;
+    return NULL;
+}
+
 void help_print_overview(FILE *stream, const char *group) {
     if (group)
-        fprintf(stream, "Usage: canmem %s COMMAND [OPTIONS] [OPERANDS]\n", group);
+        fprintf(stream, "Usage: canmem %s COMMAND [OPTIONS] [OPERANDS]\n\nCommands:\n", group);
     else
         fputs("Usage: canmem COMMAND [OPTIONS] [OPERANDS]\n\n"
               "Configure, load and read out CANopen devices on mobile machines.\n",
               stream);
-    fputs("\nCommands:\n", stream);
     const struct command *command;
-    for (size_t i = 0; (command = command_at(i)); i++)
+    for (size_t i = 0; (command = command_at(i)); i++) {
+        if (!group && heading_before(command))
+            fprintf(stream, "\n%s:\n", heading_before(command));
         if (!group || command_in_group(command, group))
             print_row(stream, command->name, COMMAND_COLUMN, command->summary);
+    }
     if (!group)
         print_options(stream, "Common options, before or after the command", common_options);
     fprintf(stream, "\n\"canmem %s%sCOMMAND --help\" describes one command.\n", group ? group : "", group ? " " : "");

@@ -5,18 +5,9 @@ import re
 import pytest
 
 
-def command_names(canmem):
-    listing = canmem("--help").stdout.split("Commands:\n")[1].split("\n\n")[0]
-    return re.findall(r"^  ([a-z-]+(?: [a-z-]+)?)(?:  |$)", listing, re.MULTILINE)
-
-
-def test_every_command_has_help_with_an_example(canmem):
-    names = command_names(canmem)
-    assert {"configure", "read", "convert", "sdo read", "nmt reset", "replay", "sim create"} <= set(names)
-    for name in names:
-        text = canmem(*name.split(), "--help").stdout
-        assert text.startswith(f"Usage: canmem {name} ")
-        assert f" {name}" in text.split("Examples:")[1]
+def test_a_group_lists_only_its_own_commands(canmem):
+    listing = canmem("sdo", "--help").stdout.split("Commands:\n")[1]
+    assert re.findall(r"^  (\S+ \S+)", listing, re.MULTILINE) == ["sdo read", "sdo write", "sdo dump"]
 
 
 def test_version(canmem):

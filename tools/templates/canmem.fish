@@ -11,7 +11,7 @@ end
 
 function __canmem_interfaces
     for file in /sys/class/net/*/type
-        read -l type <$file; and test "$type" = 280; and string split -f5 / $file
+        read -l type <$file; and test "$type" = 280; and basename (dirname $file)
     end
 end
 

@@ -21,7 +21,12 @@ _canmem_value() {
     folder/*) _files -/ ;;
     node/*) _path_files -/ -g '*.(#i)(eds|dcf)' ;;
     bus/sim:*) compset -P sim:; _files -/; return ;;
-    bus/slcan:*) compset -P slcan:; compadd -S '' tcp://; compadd /dev/tty(ACM|USB)*(N); [[ $PREFIX == /* ]] && _files; return ;;
+    bus/slcan:*)
+        compset -P slcan:
+        compadd -S "" tcp://
+        if [[ $PREFIX == /* ]]; then _files; else compadd /dev/tty(ACM|USB)*(N); fi
+        return
+        ;;
     bus/* | interface/*) _canmem_interfaces ;;
     esac
     shift row
