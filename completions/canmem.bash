@@ -145,10 +145,11 @@ _canmem_row() {
     options/sync) row=(--every --for) ;;
     sync/--every) row=(none) ;;
     sync/--for) row=(none) ;;
-    options/monitor) row=(--plan --for --count) ;;
+    options/monitor) row=(--plan --for --count --interface) ;;
     monitor/--plan) row=(file) ;;
     monitor/--for) row=(none) ;;
     monitor/--count) row=(none) ;;
+    monitor/--interface) row=(interface) ;;
     monitor/1) row=(file) ;;
     options/replay) row=(--interface) ;;
     replay/--interface) row=(interface) ;;
@@ -164,7 +165,7 @@ _canmem_row() {
     'options/sim create') row=(--start) ;;
     'sim create/--start') row=(none) ;;
     'sim create/1') row=(folder) ;;
-    'sim create/more') row=(node cr3101@ cr2512@ co401memory1@ cp240@ controller@) ;;
+    'sim create/more') row=(node can-clock@ co401memory1@ controller@ cp240@ cr2512@ cr3101@) ;;
     'sim status/1') row=(folder) ;;
     'sim set/1') row=(folder) ;;
     'sim set/2') row=(words bus) ;;
@@ -182,7 +183,7 @@ _canmem_row() {
     'sim insert/2') row=(none) ;;
     'sim insert/3') row=(file) ;;
     'sim attach/1') row=(folder) ;;
-    'sim attach/more') row=(node cr3101@ cr2512@ co401memory1@ cp240@ controller@) ;;
+    'sim attach/more') row=(node can-clock@ co401memory1@ controller@ cp240@ cr2512@ cr3101@) ;;
     'sim detach/1') row=(folder) ;;
     'sim detach/2') row=(none) ;;
     'options/sim serve') row=(--listen --serial --public) ;;
