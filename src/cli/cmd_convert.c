@@ -153,7 +153,7 @@ const struct command convert_commands[] = {
         .operands = "IMAGE...",
         .min_operands = 1,
         .max_operands = ANY_NUMBER,
-        .summary = "Write the records of a card image as CSV, JSON, JSON Lines or an image",
+        .summary = "Write the records of a card image as CSV, JSON, a plot or an image",
         .details = "Records come oldest first. CSV and JSON Lines hold one file, so on a card with several give\n"
                    "--file, or -o DIR/ for one output each. The image is never changed. Several images need\n"
                    "-o DIR/, and get a subfolder each. If --salvage has to leave records out, the exit status is 5.",

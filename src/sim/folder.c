@@ -192,6 +192,9 @@ static bool parse_spec(const char *text, struct sim_node_spec *spec, struct err 
             .model = &sim_eds_model, .id = (uint8_t)id, .file = text, .file_length = strlen(name)
         };
     free(name);
+    if (spec->model && spec->model->highest_id && spec->id > spec->model->highest_id)
+        return err_set(err, ERR_INPUT, "the switch of a %s has the node IDs 1 to %u, not %u", spec->model->name,
+                       spec->model->highest_id, spec->id);
     return spec->model != NULL;
 }
 

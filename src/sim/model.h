@@ -35,7 +35,8 @@ struct sim_service {
 
 struct sim_model {
     const char *name;
-    const char *alias; /* optional */
+    const char *alias;  /* optional */
+    uint8_t highest_id; /* if its switch does not reach 127 */
     uint64_t boot_us;
     bool has_block_transfer;
     bool accepts_defaults;     /* an object's default can be written even where it breaks the object's limits */

@@ -176,10 +176,8 @@ static void reset(struct sim_node *node, enum sim_reset kind) {
 
 static void clock_state(struct sim_node *node, struct sim_state state) {
     struct can_clock *clock = node->device;
-    /* Refused here, such a node gets neither into a folder nor out of one. */
-    if (node->id > HIGHEST_ID && sim_state_ok(state))
-        err_format(state.err, ERR_INPUT, "the switch of a can-clock has the node IDs 1 to %d, not %u", HIGHEST_ID,
-                   node->id);
+    if (node->id > HIGHEST_ID)
+        sim_state_reject(state, "id");
     clock->origin_us = sim_state_time(state, "origin_us", clock->origin_us);
     clock->weekday_shift = (uint8_t)sim_state_number(state, "weekday_shift", clock->weekday_shift, 6);
     clock->has_gps = sim_state_flag(state, "has_gps", clock->has_gps);
@@ -201,6 +199,7 @@ static const struct sim_service *const services[] = { &sim_store_service, &sim_h
 const struct sim_model sim_cp240_model = {
     .name = "can-clock",
     .alias = "cp240",
+    .highest_id = HIGHEST_ID,
     .boot_us = 100 * US_PER_MS,
     .services = services,
     .service = { .name = "can_clock",
