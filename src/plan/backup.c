@@ -109,7 +109,7 @@ static void add_raw_setting(struct plan_backup *backup, const struct plan_device
     if (bits == initial)
         return;
     struct err refusal;
-    if (!device->check_value(&value, &refusal)) {
+    if (device->check_value && !device->check_value(&value, &refusal)) {
         job_warn(backup->client->bus->job, "the plan leaves out %s: %s", object_format(value.object).text,
                  refusal.text);
         return;

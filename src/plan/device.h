@@ -30,16 +30,17 @@ struct plan_device {
     /* Raw values are written in the order of write_order.h, and pre-operational if need be (writer.h). */
     bool is_strict;
     enum object_role (*role_of)(struct object object);
-    /* Refuses, with a reason but no place, a raw value that the dictionary would allow. */
+    /* Refuses, with a reason but no place, a raw value that the dictionary would allow. May be NULL. */
     bool (*check_value)(const struct plan_object *value, struct err *err);
 
     /* Fills node->wishes. The shared keys have been parsed. */
     bool (*parse)(struct plan_node *node, struct err *err);
     /* See plan_bind. */
     bool (*check)(const struct plan_node *node, struct job *job, struct err *err);
-    /* See plan_compare, plan_permit and plan_write. They serve the device's own keys, and objects of ROLE_OWN. */
+    /* See plan_compare, plan_permit and plan_write. They serve the device's own keys, and objects of ROLE_OWN.
+     * `permit`, `apply` and `reapply` may be NULL. */
     bool (*compare)(struct plan_run *run, struct err *err);
-    bool (*permit)(const struct plan_run *run, struct err *err); /* may be NULL */
+    bool (*permit)(const struct plan_run *run, struct err *err);
     bool (*apply)(struct plan_run *run, struct err *err);
     /* Writes again what a reset may have changed, such as identifiers that follow the node ID. */
     bool (*reapply)(struct plan_run *run, struct err *err);

@@ -33,11 +33,6 @@ static enum object_role role_of(struct object object) {
 
 /* Such a node has no keys or rules of its own: all is in raw values. */
 
-static bool accept_value(const struct plan_object *value, struct err *err) {
-    (void)value, (void)err;
-    return true;
-}
-
 static bool parse_nothing(struct plan_node *node, struct err *err) {
     (void)node, (void)err;
     return true;
@@ -45,16 +40,6 @@ static bool parse_nothing(struct plan_node *node, struct err *err) {
 
 static bool check_nothing(const struct plan_node *node, struct job *job, struct err *err) {
     (void)node, (void)job, (void)err;
-    return true;
-}
-
-static bool permit_all(const struct plan_run *run, struct err *err) {
-    (void)run, (void)err;
-    return true;
-}
-
-static bool apply_nothing(struct plan_run *run, struct err *err) {
-    (void)run, (void)err;
     return true;
 }
 
@@ -66,13 +51,9 @@ const struct plan_device eds_plan_device = {
     .life_time_limit_ms = LIFE_TIME_UNLIMITED,
     .is_strict = true,
     .role_of = role_of,
-    .check_value = accept_value,
     .parse = parse_nothing,
     .check = check_nothing,
     .compare = store_compare,
-    .permit = permit_all,
-    .apply = apply_nothing,
-    .reapply = apply_nothing,
     .identify = identify,
     .store = store_if_due,
 };

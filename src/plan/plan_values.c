@@ -62,8 +62,9 @@ bool plan_check_value(const struct plan_device *device, const struct dictionary_
     const size_t limit = entry->max_size > 0 && entry->max_size < PLAN_VALUE_LIMIT ? entry->max_size : PLAN_VALUE_LIMIT;
     if (entry->type->size == 0 && value->size > limit)
         return err_set(err, ERR_INPUT, "the value has %zu bytes; at most %zu fit", value->size, limit);
-    return value->read_only || (check_limit(value, entry->low, id, false, err) &&
-                                check_limit(value, entry->high, id, true, err) && device->check_value(value, err));
+    return value->read_only ||
+           (check_limit(value, entry->low, id, false, err) && check_limit(value, entry->high, id, true, err) &&
+            (!device->check_value || device->check_value(value, err)));
 }
 
 static bool settle(const struct plan_node *node, struct plan_object *value, struct err *err) {

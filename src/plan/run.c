@@ -82,8 +82,8 @@ static bool store(struct plan_run *run, struct err *err) {
 }
 
 static bool reset(struct plan_run *run, struct err *err) {
-    if (!address_reset(run, err) || !run->node->device->reapply(run, err) || !objects_apply(run, err) ||
-        !store(run, err))
+    if (!address_reset(run, err) || (run->node->device->reapply && !run->node->device->reapply(run, err)) ||
+        !objects_apply(run, err) || !store(run, err))
         return false;
     if (run->found_state == NMT_OPERATIONAL || run->found_state == NMT_PRE_OPERATIONAL)
         return enter_state(run, run->found_state, err);
@@ -116,7 +116,7 @@ static void mark_what_was_not_kept(struct plan_run *run) {
 bool plan_write(struct plan_run *run, struct err *err) {
     const bool differs = run->differences.count > 0;
     job_hold(run->job);
-    run->is_written = (run->own_differences == 0 || run->node->device->apply(run, err)) &&
+    run->is_written = (run->own_differences == 0 || !run->node->device->apply || run->node->device->apply(run, err)) &&
                       (!differs || objects_apply(run, err)) && store(run, err);
     if (!run->is_written && err->code == ERR_DAMAGED)
         mark_what_was_not_kept(run);

@@ -138,11 +138,6 @@ static bool back_up(struct plan_backup *backup, struct err *err) {
 }
 
 /* The dictionary has all its limits. */
-static bool accept_value(const struct plan_object *value, struct err *err) {
-    (void)value, (void)err;
-    return true;
-}
-
 /* `compare` adds no differences, and no value takes a reset, so `permit`, `apply` and `reapply` are never due. */
 const struct plan_device co401memory1_plan_device = {
     .model = DEVICE_CO401MEMORY1,
@@ -152,7 +147,6 @@ const struct plan_device co401memory1_plan_device = {
     .life_time_limit_ms = LIFE_TIME_UNLIMITED,
     .is_strict = true,
     .role_of = role_of,
-    .check_value = accept_value,
     .parse = parse,
     .check = check,
     .compare = compare,

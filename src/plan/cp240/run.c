@@ -65,16 +65,6 @@ static bool check(const struct plan_node *node, struct job *job, struct err *err
                      node->id);
 }
 
-static bool permit_all(const struct plan_run *run, struct err *err) {
-    (void)run, (void)err;
-    return true;
-}
-
-static bool apply_nothing(struct plan_run *run, struct err *err) {
-    (void)run, (void)err;
-    return true;
-}
-
 static bool back_up(struct plan_backup *backup, struct err *err) {
     const uint8_t id = backup->client->node;
     if (id > CP240_SECOND_CHANNEL)
@@ -112,9 +102,6 @@ const struct plan_device cp240_plan_device = {
     .parse = parse,
     .check = check,
     .compare = store_compare,
-    .permit = permit_all,
-    .apply = apply_nothing,
-    .reapply = apply_nothing,
     .back_up = back_up,
     .store = store_if_due,
 };
