@@ -47,8 +47,9 @@ class Table:
 
 def load(program: Path) -> Table:
     table = json.loads(subprocess.check_output([program]))
-    commands = [Command(**{**row, "options": [Option(**o) for o in row["options"]]}) for row in table["commands"]]
-    return Table([Option(**option) for option in table["options"]], commands)
+    for row in table, *table["commands"]:
+        row["options"] = [Option(**option) for option in row["options"]]
+    return Table(table["options"], [Command(**row) for row in table["commands"]])
 
 
 def fill(template: str, **parts: list[str]) -> str:

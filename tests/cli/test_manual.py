@@ -78,8 +78,8 @@ def test_every_example_parses(canmem, table):
 
 
 def test_main_page_has_every_exit_code_of_the_docs():
-    rows = re.findall(r"^\| (\d) \| (.*) \|$", (ROOT / "docs" / "command-line.md").read_text(), re.MULTILINE)
-    assert {code: meaning.replace("`", "") + "." for code, meaning in rows} == manual.EXIT_MEANINGS
+    codes = re.findall(r"^\| (\d) \|", (ROOT / "docs" / "command-line.md").read_text(), re.MULTILINE)
+    assert re.findall(r"^ +(\d)  ", render("canmem.1").split("EXIT STATUS")[1], re.MULTILINE) == codes != []
 
 
 def test_plan_page_has_every_key_that_backup_writes(canmem):
