@@ -211,9 +211,10 @@ _canmem_paths() {
 _canmem_interfaces() {
     local path type
     for path in /sys/class/net/*/type; do
-        [[ -r $path ]] && read -r type <"$path" && [[ $type == 280 ]] || continue
-        path=${path%/type}
-        _canmem_offer "${path##*/}"
+        if [[ -r $path ]] && read -r type <"$path" && [[ $type == 280 ]]; then
+            path=${path%/type}
+            _canmem_offer "${path##*/}"
+        fi
     done
 }
 
