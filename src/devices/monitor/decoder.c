@@ -2,9 +2,11 @@
 
 #include "base/bytes.h"
 #include "canopen/standard_objects.h"
+#include "devices/cr3101/objects.h"
 #include "devices/identify.h"
 #include "devices/monitor/pdo_table.h"
 #include "devices/monitor/sdo_watch.h"
+#include "records/layout.h"
 
 #include <stdlib.h>
 
@@ -109,10 +111,19 @@ static void learn(struct monitor *monitor, uint8_t id, const struct monitor_tran
         pdo_table_set(monitor->pdos, id, object, value);
 }
 
+/* The type of a value in a logger's record is a setting, so its dictionary cannot tell. */
+static bool type_varies(enum device_model model, struct object object) {
+    const unsigned file = object.index >> 8 & (CARD_FILES - 1);
+    return model == DEVICE_CR3101 && object.index == cr3101_file_object(file, CR3101_FILE_RECORD, 0).index &&
+           object.sub - (unsigned)CR3101_FIRST_VALUE < FILE_COMPONENTS;
+}
+
 static void on_transfer(void *context, uint8_t node, struct monitor_transfer *transfer) {
     struct monitor *monitor = context;
     transfer->entry = find_entry(monitor, node, transfer->object);
-    const struct value_type *type = transfer->entry && transfer->has_value ? transfer->entry->type : NULL;
+    const bool is_typed =
+        transfer->entry && transfer->has_value && !type_varies(monitor->nodes[node].model, transfer->object);
+    const struct value_type *type = is_typed ? transfer->entry->type : NULL;
     if (type && transfer->size_is_open && type->size > 0 && type->size < transfer->size)
         transfer->size = type->size;
     transfer->type = type && (type->size == 0 || type->size == transfer->size) ? type : NULL;
