@@ -3,16 +3,39 @@
 #include "base/input.h"
 #include "base/quantity.h"
 #include "base/scratch.h"
+#include "csv/user_flash.h"
 
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+/* Every row of either kind has a digit, in any encoding. */
+static bool limit_filler(const char *name, const uint8_t *piece, size_t size, size_t *filler, struct err *err) {
+    *filler += size;
+    for (int digit = '0'; digit <= '9' && *filler > 0; digit++)
+        if (memchr(piece, digit, size))
+            *filler = 0;
+    return *filler <= CSV_EMPTY_MIB_LIMIT << 20 ||
+           err_set(err, ERR_INPUT, "%s has no number within the limit of %u MiB; is it CSV?", name,
+                   CSV_EMPTY_MIB_LIMIT);
+}
+
+/* For a copy that has outgrown what a user-flash file may have. */
+static bool refuse_user_flash(const struct csv_file *file, struct err *err) {
+    bool is_user_flash = false;
+    return user_flash_detect(file, &is_user_flash, err) &&
+           (!is_user_flash || err_set(err, ERR_INPUT, "%s is larger than the limit of %s", file->name,
+                                      format_size(USER_FLASH_FILE_LIMIT).text));
+}
+
 static bool copy_stream(struct csv_file *file, struct err *err) {
     struct input *input = input_open(file->path, err);
     bool ok = input && (file->copy_fd = scratch_open(err)) >= 0;
+    snprintf(file->copy_path, sizeof file->copy_path, "/proc/self/fd/%d", file->copy_fd);
+    file->path = file->copy_path;
     uint64_t copied = 0;
+    size_t filler = 0;
     for (size_t size = 1; ok && size > 0; copied += size) {
         uint8_t piece[TEXT_LINE_LIMIT];
         ok = input_read(input, piece, sizeof piece, &size, err) &&
@@ -22,10 +45,11 @@ static bool copy_stream(struct csv_file *file, struct err *err) {
         if (ok && size == sizeof piece && !memchr(piece, '\n', size) && !memchr(piece, '\r', size))
             ok =
                 err_set(err, ERR_INPUT, "%s has a line longer than the limit of %d bytes", file->name, TEXT_LINE_LIMIT);
+        ok = ok && limit_filler(file->name, piece, size, &filler, err);
+        if (ok && copied <= USER_FLASH_FILE_LIMIT && copied + size > USER_FLASH_FILE_LIMIT)
+            ok = refuse_user_flash(file, err);
     }
     input_close(input);
-    snprintf(file->copy_path, sizeof file->copy_path, "/proc/self/fd/%d", file->copy_fd);
-    file->path = file->copy_path;
     return ok;
 }
 

@@ -5,6 +5,9 @@
 
 /* After unpacking; twice the CSV of the largest card. */
 #define CSV_SIZE_LIMIT (UINT64_C(32) << 30)
+/* A stretch without data; above a whole sheet of empty rows. */
+#define CSV_EMPTY_LINE_LIMIT 2000000u
+#define CSV_EMPTY_MIB_LIMIT 64u
 /* Titles, notes and empty rows above the header. */
 #define CSV_HEAD_LINES 100
 

@@ -133,6 +133,7 @@ static bool read_row(struct pass *pass, struct err *err) {
 static bool read_rows(struct pass *pass, struct text_input *input, struct err *err) {
     enum csv_state state = CSV_ROW_COMPLETE;
     csv_row_start(&pass->row, pass->header.separator, CSV_TRIMMED);
+    uint64_t last_row_line = text_input_line_number(input), last_row_end = 0;
     for (uint64_t bytes = 0; !pass->is_full;) {
         char *line;
         size_t length;
@@ -153,8 +154,15 @@ static bool read_rows(struct pass *pass, struct text_input *input, struct err *e
         if (state == CSV_ROW_TOO_LARGE)
             faults_add(&pass->faults, pass->conventions.line,
                        "the row has over %d cells or %d bytes; is a quote not closed?", CSV_CELL_LIMIT, CSV_ROW_LIMIT);
-        if (state == CSV_ROW_COMPLETE && pass->row.count > 0 && !read_row(pass, err))
-            return false;
+        if (state == CSV_ROW_COMPLETE && pass->row.count > 0) {
+            if (!read_row(pass, err))
+                return false;
+            last_row_line = number;
+            last_row_end = bytes;
+        } else if (number - last_row_line > CSV_EMPTY_LINE_LIMIT || bytes - last_row_end > CSV_EMPTY_MIB_LIMIT << 20) {
+            return err_set(err, ERR_INPUT, "%s: no row follows line %" PRIu64 " within the limit of %u lines or %u MiB",
+                           pass->faults.name, last_row_line, CSV_EMPTY_LINE_LIMIT, CSV_EMPTY_MIB_LIMIT);
+        }
     }
     if (state == CSV_ROW_OPEN)
         faults_add(&pass->faults, pass->conventions.line, "a quote is not closed");
