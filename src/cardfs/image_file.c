@@ -150,11 +150,22 @@ static bool spool_chunk(int fd, uint64_t offset, const uint8_t *chunk, size_t si
     return scratch_write(fd, offset, chunk, size, err);
 }
 
+/* What follows the pages that the header accounts for is no part of the image, and may be endless. */
+static uint64_t size_to_spool(const uint8_t *headers) {
+    struct image_header header;
+    struct err ignored; /* opening the copy reports it */
+    size_t copy;
+    if (!image_decode_headers(headers, &header, &copy, &ignored))
+        return IMAGE_HEADERS_SIZE;
+    const uint32_t pages = header.journal_pages ? header.journal_start + header.journal_pages : image_end_page(&header);
+    return (uint64_t)pages * IMAGE_PAGE_SIZE;
+}
+
 /* A gzip stream that breaks after the magic gives a truncated image, whose own checks tell what is lost. */
 static bool spool_input(struct input *input, int fd, struct err *err) {
     uint8_t chunk[SPOOL_CHUNK_SIZE] = { 0 };
-    uint64_t offset = 0;
-    for (size_t size = sizeof chunk; size == sizeof chunk; offset += size) {
+    uint64_t offset = 0, end = IMAGE_HEADERS_SIZE;
+    for (size_t size = sizeof chunk; size == sizeof chunk && offset < end; offset += size) {
         size_t got = 1;
         for (size = 0; size < sizeof chunk && got > 0; size += got) {
             if (input_read(input, chunk + size, sizeof chunk - size, &got, err))
@@ -165,6 +176,8 @@ static bool spool_input(struct input *input, int fd, struct err *err) {
         }
         if (offset == 0 && !image_has_magic(chunk))
             return true; /* The empty copy is refused as foreign, without reading the rest. */
+        if (offset == 0)
+            end = size_to_spool(chunk);
         if (!spool_chunk(fd, offset, chunk, size, err))
             return false;
     }
