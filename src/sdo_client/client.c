@@ -205,7 +205,9 @@ static bool run_upload(struct sdo_client *client, struct sdo_transfer *transfer,
 bool sdo_upload(struct sdo_client *client, struct object object, const struct value_type *type, struct buffer *data,
                 struct err *err) {
     struct sdo_transfer transfer;
-    const struct sdo_request request = { .object = object, .upload = data, .upload_limit = SDO_UPLOAD_LIMIT };
+    const struct sdo_request request = {
+        .object = object, .upload = data, .upload_limit = SDO_UPLOAD_LIMIT, .unannounced_limit = SDO_UNANNOUNCED_LIMIT
+    };
     if (run_upload(client, &transfer, request, err) && check_announced_size(client, &transfer, type, err) &&
         fit_to_type(client, &transfer, type, err))
         return true;

@@ -12,6 +12,8 @@
 /* For store, restore, erase and program download. */
 #define SDO_LONG_TIMEOUT_US UINT64_C(30000000)
 #define SDO_UPLOAD_LIMIT ((size_t)64 << 20)
+/* Unless the device announced more: on a real bus, the full limit takes hours to reach. */
+#define SDO_UNANNOUNCED_LIMIT ((size_t)1 << 20)
 
 struct sdo_client {
     struct bus *bus; /* borrowed */

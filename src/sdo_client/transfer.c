@@ -35,7 +35,7 @@ struct sdo_step step_cut_short(struct sdo_transfer *transfer, const struct frame
 
 struct sdo_step step_too_large(struct sdo_transfer *transfer) {
     err_format(&transfer->err, ERR_DAMAGED, "the value is larger than the limit of %s",
-               format_size(transfer->request.upload_limit).text);
+               format_size(upload_limit_of(transfer)).text);
     return step_give_up(transfer, SDO_ABORT_OUT_OF_MEMORY);
 }
 
@@ -63,7 +63,7 @@ static struct sdo_step next_segment(struct sdo_transfer *transfer) {
 
 /* Keeps uploaded bytes, then finishes or asks for more. */
 static struct sdo_step take(struct sdo_transfer *transfer, const uint8_t *data, size_t size, bool is_last) {
-    if (transfer->request.upload->size + size > transfer->request.upload_limit)
+    if (transfer->request.upload->size + size > upload_limit_of(transfer))
         return step_too_large(transfer);
     if (!buffer_append(transfer->request.upload, data, size))
         return step_out_of_memory(transfer);

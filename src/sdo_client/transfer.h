@@ -15,7 +15,8 @@ struct sdo_request {
     uint64_t timeout_us;   /* for each answer */
     struct buffer *upload; /* borrowed and empty; receives an upload. NULL for a download */
     size_t upload_limit;
-    const uint8_t *data; /* borrowed; what to download */
+    size_t unannounced_limit; /* if not 0, an upload passes it only as far as its announced size */
+    const uint8_t *data;      /* borrowed; what to download */
     size_t size;
     bool in_blocks;
     uint32_t bitrate; /* paces a block's segments; 0 if unknown */

@@ -193,7 +193,7 @@ static struct sdo_step on_segment(struct sdo_transfer *transfer, const struct fr
     }
     if (rx->length < 8 && !is_last)
         return step_cut_short(transfer, rx);
-    if (transfer->request.upload->size > transfer->request.upload_limit)
+    if (transfer->request.upload->size > upload_limit_of(transfer))
         return step_too_large(transfer);
     if (!buffer_append(transfer->request.upload, rx->data + 1, SDO_SEGMENT_BYTES))
         return step_out_of_memory(transfer);
@@ -220,7 +220,7 @@ static struct sdo_step on_upload_ended(struct sdo_transfer *transfer, const stru
         return step_cut_short(transfer, last_segment);
     if (has_crc && rx->length < 3)
         return step_cut_short(transfer, rx);
-    if (size > transfer->request.upload_limit)
+    if (size > upload_limit_of(transfer))
         return step_too_large(transfer);
     if (!crc_fits) {
         err_format(&transfer->err, ERR_DAMAGED,

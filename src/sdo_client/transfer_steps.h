@@ -31,3 +31,10 @@ bool block_is_sending(const struct sdo_transfer *transfer);
 struct sdo_step block_send_next(struct sdo_transfer *transfer, uint64_t now_us);
 /* After a time-out: sends what may mend the loss of a block's last segment, or nothing if that is not safe. */
 struct sdo_step block_prompt(struct sdo_transfer *transfer, uint64_t now_us);
+
+static inline size_t upload_limit_of(const struct sdo_transfer *transfer) {
+    const struct sdo_request *request = &transfer->request;
+    const size_t announced = transfer->announced_size;
+    const size_t limit = announced > request->unannounced_limit ? announced : request->unannounced_limit;
+    return request->unannounced_limit > 0 && limit < request->upload_limit ? limit : request->upload_limit;
+}
