@@ -141,9 +141,6 @@ static bool decode_capture(struct session *session, struct capture *capture, boo
         if (!takes_frame(session, &choice, next))
             continue;
         const int64_t time_us = next->time_us;
-        if (time_us == MONITOR_NO_TIME && session->duration_us != UINT64_MAX)
-            return err_set(err, ERR_INPUT, "%s:%" PRIu64 ": --for needs times, and this frame has none; use --count",
-                           capture_name(capture), next->line);
         if (first_us == MONITOR_NO_TIME)
             first_us = time_us;
         if (time_us > first_us && (uint64_t)(time_us - first_us) >= session->duration_us)
