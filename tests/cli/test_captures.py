@@ -2,6 +2,7 @@
 
 import gzip
 import random
+import re
 import subprocess
 
 import can
@@ -56,7 +57,8 @@ def test_what_python_can_writes(logger, form):
             writer.file_version = form
         for message in can.CanutilsLogReader(logger.folder / logger.write("in.log", made_log(frames))):
             writer.on_message_received(message)
-    assert_replays(logger, path.read_bytes(), frames)
+    # python-can puts the present time there, and garbles it when its last digits occur twice.
+    assert_replays(logger, re.sub("^date .*", "date Tue Nov 14 10:13:20.000 PM 2023", path.read_text()), frames)
 
 
 SCREEN = [" can0  181   [2]  0A 1B   '..'", " can0  RX - -  18FF1000   [0] ", " can0  182   [2]  remote request"]
