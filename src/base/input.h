@@ -10,7 +10,8 @@ struct input *input_open(const char *path, struct err *err);
 void input_close(struct input *input);
 /* For messages: the path, or "stdin". */
 const char *input_name(const struct input *input);
-/* Reads up to `capacity` bytes; *size is 0 only at the end. A broken gzip stream is ERR_DAMAGED. */
+/* Reads up to `capacity` bytes, and does not wait for more after a line feed; *size is 0 only at the end.
+ * A broken gzip stream is ERR_DAMAGED. */
 bool input_read(struct input *input, void *data, size_t capacity, size_t *size, struct err *err);
 /* Appends a whole file. ERR_INPUT as soon as it passes `limit` bytes. */
 bool input_read_all(const char *path, size_t limit, struct buffer *contents, struct err *err);

@@ -5,6 +5,7 @@ import json
 import select
 import signal
 import socket
+import subprocess
 
 import pytest
 
@@ -249,3 +250,18 @@ def test_a_live_bus_is_shown_at_once_and_ends_well(canmem, stop):
         finally:
             process.kill()
             process.communicate()
+
+
+def test_a_pipe_is_decoded_line_by_line(canmem):
+    with canmem.start("monitor", "-", stdin=subprocess.PIPE) as process:
+        process.stdin.write("(1.000000) can0 705#00\n")
+        process.stdin.flush()
+        assert select.select([process.stdout], [], [], 20)[0]
+        assert "boot-up" in process.stdout.readline()
+
+
+@pytest.mark.parametrize("tail", [b"", b"\0" * 512])
+def test_gzip_files_that_were_joined_are_read_whole(canmem, tail):
+    parts = [gzip.compress(f"({n}.000000) can0 70{n}#00\n".encode()) for n in (1, 2, 3)]
+    lines = canmem("monitor", canmem.write("joined.log.gz", b"".join(parts) + tail)).stdout.splitlines()
+    assert [line.split()[2] for line in lines] == ["1", "2", "3"]
