@@ -12,6 +12,9 @@ declare -rA PACKAGES=(
     [test]="binutils libcriterion-dev python3 python3-pytest python3-pytest-xdist python3-can tshark can-utils
         mandoc zsh fish bash-completion python3-jsonschema"
     [fuzz]="clang libclang-rt-dev"
+    [arm]="gcc-arm-linux-gnueabihf libc6-dev-armhf-cross"
+    [package]="dpkg-dev file"
+    [install]="git make man-db"
     [socketcan]="iproute2 can-utils"
     [guest]="qemu-system-x86 cpio kmod xz-utils zstd"
     [bench]="hyperfine miller python3 python3-can time"

@@ -40,3 +40,7 @@ add_executable(canmem cli/main.c)
 target_link_libraries(canmem PRIVATE canmem_cli)
 target_compile_definitions(canmem PRIVATE CANMEM_VERSION="${PROJECT_VERSION}")
 set_target_properties(canmem PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+# The tests start the program thousands of times, and loading GCC's shared runtimes is much of each start.
+if(CANMEM_SANITIZE AND CMAKE_C_COMPILER_ID STREQUAL "GNU")
+    target_link_options(canmem PRIVATE -static-libasan -static-libubsan -static-libgcc)
+endif()
