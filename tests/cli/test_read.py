@@ -31,7 +31,7 @@ def test_read_gives_the_card_and_leaves_the_logger_as_it_was(rig, route, nmt):
 
 
 @pytest.mark.parametrize("route", ROUTES)
-@pytest.mark.parametrize("first_seed", range(0, 200, 50))
+@pytest.mark.parametrize("first_seed", [0, *(pytest.param(n, marks=pytest.mark.more_seeds) for n in (50, 100, 150))])
 def test_a_bad_bus_costs_only_retries(rig, route, first_seed):
     before, expected = state(rig), on_card(rig)
     for seed in range(first_seed, first_seed + 50):
