@@ -43,7 +43,7 @@ static const struct {
     enum deftype deftype;
 } synonyms[] = { { "USINT", DEFTYPE_U8 }, { "UINT", DEFTYPE_U16 }, { "UDINT", DEFTYPE_U32 }, { "ULINT", DEFTYPE_U64 } };
 
-const struct value_type *value_type_of(uint16_t deftype) {
+const struct value_type *value_type_of(unsigned deftype) {
     for (size_t i = 0; i < COUNT_OF(types); i++)
         if (types[i].deftype == deftype)
             return &types[i];

@@ -32,7 +32,7 @@ enum deftype {
 };
 
 /* Types are static, so their pointers can be compared. NULL for an unknown DEFTYPE. */
-const struct value_type *value_type_of(uint16_t deftype);
+const struct value_type *value_type_of(unsigned deftype);
 /* NULL unless the size is 1..8 bytes. */
 const struct value_type *value_type_unsigned(size_t size);
 /* By any of its names, in any letter case. */
