@@ -26,7 +26,8 @@ static uint64_t offset_for(const struct user_flash *flash, const struct user_fla
 static void place_items(struct user_flash *flash, struct faults *faults) {
     const struct user_flash_item *furthest = NULL;
     uint64_t end = 0;
-    for (struct user_flash_item *item = flash->items; item < flash->items + flash->count; item++) {
+    for (size_t i = 0; i < flash->count; i++) {
+        struct user_flash_item *item = &flash->items[i];
         const uint64_t offset = offset_for(flash, item, end);
         if (furthest && (offset < end || item->address == furthest->address))
             faults_add(faults, item->line,
