@@ -56,8 +56,8 @@ static unsigned fit(const struct dictionary_entry *entry, const char *text) {
 static bool refuse_unknown(const struct dictionary *dictionary, const char *text, struct err *err) {
     struct suggestion suggestion = { .given = text };
     const struct dictionary_entry *nearest = NULL;
-    for (const struct dictionary_entry *entry = dictionary->entries; entry < dictionary->entries + dictionary->count;
-         entry++) {
+    for (size_t i = 0; i < dictionary->count; i++) {
+        const struct dictionary_entry *entry = &dictionary->entries[i];
         const size_t before = suggestion.distance;
         suggestion_offer(&suggestion, entry->name);
         if (entry->parent_name)
