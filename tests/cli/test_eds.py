@@ -221,7 +221,9 @@ def test_every_model_exports_a_clean_eds(canmem):
     assert "CR3101" in models
     for model in models:
         canmem("eds", "export", model.lower(), "-o", "a.eds")
-        assert canmem.json("eds", "check", "a.eds")["findings"] == []
+        # The CR2512's manual gives its error history 8 bytes, and the export must describe the device as it is.
+        departures = ["1003:01 is UNSIGNED64, but the standard says UNSIGNED32"] if model == "CR2512" else []
+        assert [finding["text"] for finding in canmem.json("eds", "check", "a.eds")["findings"]] == departures
         assert canmem("eds", "export", model).stdout == (canmem.folder / "a.eds").read_text()
 
 
