@@ -219,11 +219,15 @@ def test_limits_of_the_file(canmem, make, words):
 def test_every_model_exports_a_clean_eds(canmem):
     models = canmem("eds", "export", "none", status=2).stderr.split("; use ")[1].strip().split(", ")
     assert "CR3101" in models
+    # Two manuals depart from the standard, and an export must describe the device as it is.
+    departures = {
+        "CR2512": ["1003:01 is UNSIGNED64, but the standard says UNSIGNED32"],
+        "CO401Memory1": ["100D:00 is UNSIGNED16, but the standard says UNSIGNED8"],
+    }
     for model in models:
         canmem("eds", "export", model.lower(), "-o", "a.eds")
-        # The CR2512's manual gives its error history 8 bytes, and the export must describe the device as it is.
-        departures = ["1003:01 is UNSIGNED64, but the standard says UNSIGNED32"] if model == "CR2512" else []
-        assert [finding["text"] for finding in canmem.json("eds", "check", "a.eds")["findings"]] == departures
+        findings = canmem.json("eds", "check", "a.eds")["findings"]
+        assert [finding["text"] for finding in findings] == departures.get(model, [])
         assert canmem("eds", "export", model).stdout == (canmem.folder / "a.eds").read_text()
 
 
