@@ -1,4 +1,4 @@
-/* Buses that run in real time. A `bitrate` of 0 leaves the link as it is. Whatever makes the bus unusable is ERR_BUS. */
+/* Buses that run in real time. A `bitrate` of 0 leaves the link as it is. An unusable bus is ERR_BUS. */
 #pragma once
 
 #include "can/bus.h"

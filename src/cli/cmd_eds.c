@@ -64,7 +64,8 @@ static bool run_check(struct cli *cli, struct err *err) {
 
 static const struct device_driver *find_driver(const char *name, struct err *err) {
     for (size_t i = 0; device_driver_at(i); i++)
-        if (strcasecmp(device_driver_at(i)->name, name) == 0 || (device_driver_at(i)->alias && strcasecmp(device_driver_at(i)->alias, name) == 0))
+        if (strcasecmp(device_driver_at(i)->name, name) == 0 ||
+            (device_driver_at(i)->alias && strcasecmp(device_driver_at(i)->alias, name) == 0))
             return device_driver_at(i);
     struct buffer names = { 0 };
     for (size_t i = 0; device_driver_at(i); i++)
