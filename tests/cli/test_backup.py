@@ -44,6 +44,7 @@ def scramble(logger, rng):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_replacement_gets_any_state(canmem, seed):
     node = 7 if seed % 2 else 32
     canmem("sim", "create", "old", f"cr3101@{node}")

@@ -148,6 +148,7 @@ def test_a_wrong_file_crc_is_reported_though_no_block_is_damaged(canmem):
     canmem("card", "verify", "bad.img", status=5)
 
 
+@pytest.mark.slow
 def test_a_flipped_bit_is_harmless_or_costs_one_block(canmem):
     offsets = [*range(0, 20, 4), *range(8192, 8212, 4), *range(0, len(IMAGE), 2039)]
     offsets += [file.table_page * PAGE + at for file in (RING, SMALL) for at in range(0, 20, 3)]

@@ -39,6 +39,7 @@ def assert_shows(canmem, wanted, slack_s=2):
     assert timedelta(0) <= shown - datetime.fromisoformat(wanted) < timedelta(seconds=slack_s)
 
 
+@pytest.mark.slow
 def test_get_never_mixes_two_years(canmem):
     """Bit by bit, the end of the year falls between every two transfers."""
     years = set()

@@ -178,6 +178,7 @@ def test_wrapped_ring_pauses_but_does_not_turn_linear(used):
     assert (number(used, "3004"), number(used, "3006")) == (pointer, count)
 
 
+@pytest.mark.slow
 def test_record_that_comes_during_the_run_is_kept(logger):
     logger("nmt", "start")
     plan = edited(mode="cyclic", interval="10s")

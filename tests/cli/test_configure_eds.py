@@ -38,6 +38,7 @@ def dcf(canmem, values):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_a_replacement_gets_the_same_settings(canmem, seed):
     assert len(swap(canmem, DRIVE, seed)) >= 6
 

@@ -49,6 +49,7 @@ def test_offline(logger):
     assert engine[0] == engine[1] == engine[2] == (logger.folder / "fleet/copy/engine.csv").read_text()
 
 
+@pytest.mark.slow
 def test_round_trip_script_passes_and_can_fail(canmem):
     assert run_page(canmem, "docs/guides/ci.md").count("The records match expected.") == 2
     canmem.write("other.json", (ROOT / "examples/excavator.json").read_text().replace("0.125", "0.25"))

@@ -59,6 +59,7 @@ def assert_loaded(canmem):
     assert rig.journals(canmem) == []
 
 
+@pytest.mark.slow
 def test_round_trip_of_a_filled_logger(logger):
     rig.fill(logger)
     before = rig.state(logger)
@@ -79,6 +80,7 @@ def test_a_finished_download_is_recognised(small):
     assert_loaded(small)
 
 
+@pytest.mark.slow
 def test_a_record_that_differs_only_in_its_time_is_not_taken_for_a_part(small):
     small("download", "card.img")
     small("sdo", "write", "3103:01", 1)
@@ -127,6 +129,7 @@ def test_lossy_bus(small, seed):
 
 
 @pytest.mark.parametrize("lasts, first", [("0s", 1), ("never", 20)])
+@pytest.mark.slow
 def test_power_cuts(small, lasts, first):
     shutil.copytree(small.folder / "net", small.folder / "fresh")
     small("download", "card.img", "--trace", "t.log")
@@ -162,6 +165,7 @@ def test_a_cut_after_a_cyclic_file_has_started_needs_no_erase(logger):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_signals_with_traffic_running(logger, how):
     make_image(logger, ROOMY_PLAN, rig.ring_frames(1, 8))
     logger("download", "card.img")

@@ -268,6 +268,7 @@ def test_faulty_bus_never_passes_off_a_wrong_program(plc, fault):
 
 
 @pytest.mark.parametrize("outage, stride", [("never", 1), ("0", 3)])
+@pytest.mark.slow
 def test_power_cut_at_each_step_is_recovered(plc, outage, stride):
     data = DATA[:20]
     plc.write("app.bin", data)

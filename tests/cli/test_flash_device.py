@@ -25,6 +25,7 @@ def assert_flashed(canmem):
     assert rig.journals(canmem) == []
 
 
+@pytest.mark.slow
 def test_round_trip_leaves_the_rest_alone_and_survives_traffic(filled):
     before = rig.state(filled)
     assert "--erase" in filled(*FLASH[:-1], status=6).stderr
@@ -37,6 +38,7 @@ def test_round_trip_leaves_the_rest_alone_and_survives_traffic(filled):
 
 
 @pytest.mark.parametrize("rows, writes", [(23, True), (500, False)])
+@pytest.mark.slow
 def test_too_many_rows_leave_the_device_as_it_was(filled, rows, writes):
     before = rig.state(filled), rig.on_card(filled)
     filled.write("t.csv", "c1,c2,c3\n" + "1,2,3\n" * rows)
@@ -45,6 +47,7 @@ def test_too_many_rows_leave_the_device_as_it_was(filled, rows, writes):
     assert (rig.state(filled), rig.on_card(filled)) == before
 
 
+@pytest.mark.slow
 def test_an_empty_padded_file_gets_its_pointer_back(logger):
     logger("sim", "set", "net", 32, "habits=other")
     logger("configure", logger.write("rig.json", rig.PLAN))
@@ -69,6 +72,7 @@ def test_lossy_bus(filled, seed):
     assert_flashed(filled)
 
 
+@pytest.mark.slow
 def test_power_cuts(filled):
     cob_id = rig.state(filled)["1400:01"]
     filled(*FLASH, "--trace", "t.log")

@@ -51,6 +51,7 @@ def test_overview_lists_every_command(canmem, table):
     assert {"configure", "read", "convert", "sdo read", "nmt reset", "replay", "sim create"} <= set(names)
 
 
+@pytest.mark.slow
 def test_help_and_page_show_each_commands_options_and_examples(canmem, table):
     for command in table.commands:
         text = canmem(*command.name.split(), "--help").stdout
@@ -65,6 +66,7 @@ def test_help_and_page_show_each_commands_options_and_examples(canmem, table):
             assert example in text and example in page
 
 
+@pytest.mark.slow
 def test_every_example_parses(canmem, table):
     for command in table.commands:
         parsed = set()

@@ -17,6 +17,7 @@ def rig(logger):
 
 @pytest.mark.parametrize("route", ROUTES)
 @pytest.mark.parametrize("nmt", ["start", "preop"])
+@pytest.mark.slow
 def test_read_gives_the_card_and_leaves_the_logger_as_it_was(rig, route, nmt):
     rig("nmt", nmt)
     before, expected = state(rig), on_card(rig, "--changed")
@@ -31,7 +32,8 @@ def test_read_gives_the_card_and_leaves_the_logger_as_it_was(rig, route, nmt):
 
 
 @pytest.mark.parametrize("route", ROUTES)
-@pytest.mark.parametrize("first_seed", [0, *(pytest.param(n, marks=pytest.mark.more_seeds) for n in (50, 100, 150))])
+@pytest.mark.parametrize("first_seed", [0, 50, 100, 150])
+@pytest.mark.slow
 def test_a_bad_bus_costs_only_retries(rig, route, first_seed):
     before, expected = state(rig), on_card(rig)
     for seed in range(first_seed, first_seed + 50):
@@ -49,6 +51,7 @@ def test_a_bad_bus_costs_only_retries(rig, route, first_seed):
 @pytest.mark.parametrize(
     "habits", ["habits=other", "answer-size=none", "answer-size=four", "boot-up=none", "pdo-padding=short"]
 )
+@pytest.mark.slow
 def test_other_choices_give_the_same_records(logger, route, habits):
     logger("sim", "set", "net", 32, habits)
     fill(logger)
@@ -64,6 +67,7 @@ def test_changed_is_empty_on_a_device_without_the_field(rig, missing):
 
 
 @pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.slow
 def test_pointer_base_0(rig, route):
     rig("sim", "set", "net", 32, "pointer-base=0")
     before = state(rig)
@@ -95,6 +99,7 @@ def test_pdo_requests_go_out_only_on_the_loggers_own_identifier(rig):
     assert {f"620#2F033{f}0110000000" for f in range(3)} <= set(frames[:first_request])
 
 
+@pytest.mark.slow
 def test_a_logger_in_pdo_mode_is_read_by_pdo_and_stays_in_it(rig):
     rig("sdo", "write", "20F5", 1)
     rig("nmt", "reset")
@@ -106,6 +111,7 @@ def test_a_logger_in_pdo_mode_is_read_by_pdo_and_stays_in_it(rig):
 
 
 @pytest.mark.parametrize("options", [[], ["--via", "pdo"]])
+@pytest.mark.slow
 def test_pdo_mode_that_waits_for_a_reset_logs_no_request(rig, options):
     rig("sdo", "write", "20F5", 1)
     before, expected = state(rig), on_card(rig)
@@ -115,6 +121,7 @@ def test_pdo_mode_that_waits_for_a_reset_logs_no_request(rig, options):
     assert on_card(rig) != expected
 
 
+@pytest.mark.slow
 def test_a_logger_that_needs_a_power_cycle_says_so(rig):
     rig("sim", "set", "net", 32, "mode-switch=power-cycle")
     before, expected = state(rig), on_card(rig)

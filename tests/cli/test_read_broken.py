@@ -36,6 +36,7 @@ def mode(rig):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.slow
 def test_signal_in_real_time(rig, how):
     before, expected = state(rig), on_card(rig)
     spool = rig.folder / "state/canmem"
@@ -71,6 +72,7 @@ def test_closed_pipe(logger):
 
 @pytest.mark.parametrize("route", ["sdo", "pdo"])
 @pytest.mark.parametrize("mender", [["read", "--file", 2], ["configure", "rig.json"]])
+@pytest.mark.slow
 def test_the_next_run_puts_it_right_and_others_only_warn(rig, route, mender):
     before, expected = state(rig), on_card(rig)
     break_off(rig, route)
@@ -81,6 +83,7 @@ def test_the_next_run_puts_it_right_and_others_only_warn(rig, route, mender):
     assert (state(rig), on_card(rig), journals(rig)) == (before, expected, [])
 
 
+@pytest.mark.slow
 def test_a_stale_journal_is_not_applied_but_waits_for_its_card(rig):
     before = state(rig)
     shutil.copy(rig.folder / "net/32.img", rig.folder / "twin.img")
@@ -100,6 +103,7 @@ def test_a_stale_journal_is_not_applied_but_waits_for_its_card(rig):
 
 
 @pytest.mark.parametrize("change", [["3010:01", "other"], ["3006", "0x55"], ["3003:01", 1]])
+@pytest.mark.slow
 def test_a_journal_is_not_applied_to_a_logger_that_was_set_up_anew(rig, change):
     break_off(rig)
     rig("sdo", "write", *change)
@@ -116,6 +120,7 @@ def test_a_journal_that_cannot_be_read_is_reported_and_kept(rig, text, reason):
     assert mode(rig) == 0x10 and journals(rig)[0].read_text() == text
 
 
+@pytest.mark.slow
 def test_the_version_1_journal_is_applied(rig):
     before = state(rig)
     break_off(rig, "pdo")

@@ -6,9 +6,12 @@ import subprocess
 
 from harness import PROGRAM, Canmem
 
+import pytest
+
 PATTERN = "*.[ed][dc][sf]"
 
 
+@pytest.mark.slow
 def test_every_file_loads_with_all_its_sub_indices(shared, tmp_path):
     canmem = Canmem(tmp_path)
     paths = sorted((shared / "data" / "eds").glob(PATTERN))

@@ -4,7 +4,10 @@ import re
 
 from harness import Canmem
 
+import pytest
 
+
+@pytest.mark.slow
 def test_every_file_makes_a_node_that_answers_and_runs(shared, tmp_path):
     canmem = Canmem(tmp_path)
     files = sorted(path for path in (shared / "data" / "eds").iterdir() if path.suffix in (".eds", ".dcf"))
